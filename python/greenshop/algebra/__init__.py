@@ -1,0 +1,11 @@
+"""Linear GAMSPy models as sparse matrices, without the GAMS engine.
+
+This is the one subpackage that reads GAMSPy's private names. It knows nothing of scheduling.
+"""
+
+from greenshop.algebra.container import Container
+from greenshop.algebra.expansion import expand
+from greenshop.algebra.tree import UnsupportedError
+from greenshop.matrix import Matrix
+
+__all__ = ["Container", "Matrix", "UnsupportedError", "expand"]
