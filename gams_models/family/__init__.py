@@ -1,0 +1,1 @@
+"""One machine, classes of jobs, setups between classes and compressible times."""

@@ -1,0 +1,95 @@
+"""Giglio's third model, (52)-(79): jobs are assigned to stages. One repair makes (66) bind."""
+
+from __future__ import annotations
+
+from gamspy import Container, Equation, Ord, Sum, Variable
+
+from gams_models.family.common import NOTATION, Symbols, big_m
+from gams_models.family.data import FamilyData
+from gams_models.formulation import Formulation, counter
+from gams_models.request import Request
+
+_STAGE_NOTATION = {
+    "Omega_j": r"\tilde{\Omega}",
+    "Lambda_j": r"\tilde{\Lambda}",
+    "S_j": r"\tilde{S}",
+    "C_j": r"\tilde{C}",
+}
+
+
+def build(gms: Container, data: FamilyData, request: Request) -> Formulation:
+    j = counter(gms, "j", data.job_count, "stages", first=0)
+    s = Symbols(gms, data)
+    h, k, i, job, pt = s.h, s.k, s.i, s.job, s.pt
+    M = big_m(gms, data, request)
+    x = Variable(gms, "x", "binary", [k, i, j], description="job (k,i) is executed at stage j")
+    S = Variable(gms, "S", "positive", [k, i], description="start of the job, with its setup")
+    C = Variable(gms, "C", "positive", [k, i], description="completion time of the job")
+    tau = Variable(gms, "tau", "positive", [j], description="processing time at the stage")
+    Omega_j = Variable(gms, "Omega_j", "positive", [j], description="setup cost paid at the stage")
+    Lambda_j = Variable(gms, "Lambda_j", "positive", [j], description="setup time spent at the stage")
+    S_j = Variable(gms, "S_j", "positive", [j], description="start of the stage")
+    C_j = Variable(gms, "C_j", "positive", [j], description="end of the stage")
+
+    cost = (
+        Sum(s.jobs, s.alpha[k, i] * s.T[k, i]) + Sum(s.jobs, s.beta[k] * (s.pt_nom[k] - pt[k, i])) + Sum(j, Omega_j[j])
+    )
+    switch = Sum(i.where[job[h, i]], x[h, i, j.lag(1)]) + Sum(i.where[job[k, i]], x[k, i, j]) - 1
+    elsewhere = M * (1 - x[k, i, j])
+
+    tardiness = Equation(gms, "eq53_tardiness", domain=[k, i], description="(53) lateness counts as tardiness")
+    tardiness[job[k, i]] = s.T[k, i] >= C[k, i] - s.dd[k, i]
+
+    shortest = Equation(gms, "eq54_shortest", domain=[k, i], description="(54) lowest processing time")
+    shortest[job[k, i]] = pt[k, i] >= s.pt_low[k]
+
+    longest = Equation(gms, "eq55_longest", domain=[k, i], description="(55) nominal processing time")
+    longest[job[k, i]] = pt[k, i] <= s.pt_nom[k]
+
+    setup_cost = Equation(gms, "eq56_setup_cost", domain=[j, h, k], description="(56) a change of class costs money")
+    setup_cost[j, h, k].where[~j.first] = Omega_j[j] >= s.sc[h, k] * switch
+
+    first_cost = Equation(gms, "eq57_first_cost", description="(57) no setup cost at the first stage")
+    first_cost[...] = Omega_j["0"] == 0
+
+    setup_time = Equation(gms, "eq58_setup_time", domain=[j, h, k], description="(58) a change of class takes time")
+    setup_time[j, h, k].where[~j.first] = Lambda_j[j] >= s.st[h, k] * switch
+
+    first_time = Equation(gms, "eq59_first_time", description="(59) no setup time at the first stage")
+    first_time[...] = Lambda_j["0"] == 0
+
+    chain = Equation(gms, "eq60_chain", domain=[j], description="(60) a stage starts when the last one ends")
+    chain[j].where[~j.first] = S_j[j] == C_j[j.lag(1)]
+
+    origin = Equation(gms, "eq61_origin", description="(61) the first stage starts at 0")
+    origin[...] = S_j["0"] == 0
+
+    stage_end = Equation(gms, "eq62_stage_end", domain=[j], description="(62) setup, then processing")
+    stage_end[j] = C_j[j] == S_j[j] + Lambda_j[j] + tau[j]
+
+    stage_time = Equation(gms, "eq63_stage_time", domain=[j, k, i], description="(63) a stage lasts as its job does")
+    stage_time[j, job[k, i]] = tau[j] >= pt[k, i] - elsewhere
+
+    start = Equation(gms, "eq64_start", domain=[j, k, i], description="(64) a job starts with its stage")
+    start[j, job[k, i]] = S[k, i] >= S_j[j] - elsewhere
+
+    # As printed S has lower bounds only, so (66) binds nothing.
+    not_later = Equation(gms, "repair_start", domain=[j, k, i], description="repair: and no later")
+    not_later[j, job[k, i]] = S[k, i] <= S_j[j] + elsewhere
+
+    end = Equation(gms, "eq65_end", domain=[j, k, i], description="(65) a job ends with its stage")
+    end[j, job[k, i]] = C[k, i] >= C_j[j] - elsewhere
+
+    in_order = Equation(gms, "eq66_in_order", domain=[k, i], description="(66) a class keeps due-date order")
+    in_order[job[k, i]].where[Ord(i) > 1] = S[k, i] >= C[k, i.lag(1)]
+
+    one_job = Equation(gms, "eq67_one_job", domain=[j], description="(67) one job per stage")
+    one_job[j] = Sum(s.jobs, x[k, i, j]) == 1
+
+    class_size = Equation(gms, "eq68_class_size", domain=[k], description="(68) every job of a class is executed")
+    class_size[k] = Sum(j, Sum(i.where[job[k, i]], x[k, i, j])) == s.N[k]
+
+    one_stage = Equation(gms, "eq69_one_stage", domain=[k, i], description="(69) one stage per job")
+    one_stage[job[k, i]] = Sum(j, x[k, i, j]) == 1
+
+    return Formulation(gms, "Family scheduling: model 3", {"cost": cost}, NOTATION | _STAGE_NOTATION, {"cost": "(52)"})

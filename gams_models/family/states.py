@@ -1,0 +1,47 @@
+"""The state graph of section 7.2, with the earliest and latest time at which each state is reached."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from gams_models.family.data import FamilyData
+
+State = tuple[tuple[int, ...], int]  # jobs done per class, and the last class (-1 at the start)
+
+
+class Arc(NamedTuple):
+    tail: int
+    head: int
+    served: int  # the class
+    position: int  # of the job within it
+    setup_time: float
+    setup_cost: float
+
+
+@dataclass(frozen=True)
+class StateGraph:
+    states: list[State]
+    arcs: list[Arc]
+    earliest: list[float]
+    latest: list[float]
+
+
+def state_graph(data: FamilyData) -> StateGraph:
+    graph = StateGraph([((0,) * len(data.classes), -1)], [], [0.0], [0.0])
+    numbers: dict[State, int] = {}
+    for tail, (done, last) in enumerate(graph.states):  # grows stage by stage as it is read
+        for served, position in enumerate(done):
+            if position == data.counts[served]:
+                continue
+            time, cost = (data.setup_time[last, served], data.setup_cost[last, served]) if last >= 0 else (0.0, 0.0)
+            state = (*done[:served], position + 1, *done[served + 1 :]), served
+            head = numbers.setdefault(state, len(graph.states))
+            if head == len(graph.states):
+                graph.states.append(state)
+                graph.earliest.append(float("inf"))
+                graph.latest.append(0.0)
+            graph.earliest[head] = min(graph.earliest[head], graph.earliest[tail] + time + data.minimum_time[served])
+            graph.latest[head] = max(graph.latest[head], graph.latest[tail] + time + data.nominal_time[served])
+            graph.arcs.append(Arc(tail, head, served, position, time, cost))
+    return graph

@@ -1,0 +1,83 @@
+"""A unit flow through the state graph. Each arc carries its own times, scaled by its binary, so there is no big-M."""
+
+from __future__ import annotations
+
+import numpy as np
+from gamspy import Container, Domain, Equation, Sum, Variable
+
+from gams_models.family.common import NOTATION, Symbols
+from gams_models.family.data import FamilyData
+from gams_models.family.states import state_graph
+from gams_models.formulation import Formulation, index, relation, subset, table
+from gams_models.request import Request
+
+
+def build(gms: Container, data: FamilyData, request: Request) -> Formulation:
+    s = Symbols(gms, data)
+    k, i, job = s.k, s.i, s.job
+    graph = state_graph(data)
+    tail, head, served, position, setup_time, setup_cost = map(np.array, zip(*graph.arcs, strict=True))
+    numbers = np.arange(len(tail))
+    names = [".".join(map(str, done)) + f"_{last + 1}" for done, last in graph.states]
+
+    q = index(gms, "q", names, "states: jobs done per class, then the last class")
+    a = index(gms, "a", (f"{names[arc.tail]}_{arc.served + 1}" for arc in graph.arcs), "arcs: a state, then a class")
+    leaves = relation(gms, "leaves", [q, a], np.c_[tail, numbers], "the arc leaves the state")
+    enters = relation(gms, "enters", [q, a], np.c_[head, numbers], "the arc enters the state")
+    serves = relation(gms, "serves", [k, i, a], np.c_[served, position, numbers], "the arc serves the job")
+    inner = subset(gms, "inner", [q], np.isin(range(len(names)), np.intersect1d(tail, head)), "states on the way")
+    longest = setup_time + data.nominal_time[served]
+    latest = np.array(graph.latest)[tail] + request.extra_time
+    due = data.due_date[served, position]
+    can_be_late = subset(gms, "can_be_late", [a], latest + longest > due, "arcs on which the job can be late")
+    length = table(gms, "length", [a], longest, "setup time plus nominal time")
+    slack = table(gms, "slack", [a], (data.nominal_time - data.minimum_time)[served], "most compression")
+    fee = table(gms, "fee", [a], setup_cost, "setup cost")
+    t_min = table(gms, "t_min", [a], np.array(graph.earliest)[tail], "earliest start")
+    t_max = table(gms, "t_max", [a], latest, "latest start")
+    d = table(gms, "d", [a], due, "due date of the job served")
+
+    y = Variable(gms, "y", "binary", [a], description="the sequence takes the arc")
+    wait = Variable(gms, "w", "positive", [a], description="start beyond the earliest, if the arc is taken")
+    cut = Variable(gms, "v", "positive", [a], description="time saved by compression, if the arc is taken")
+    late = Variable(gms, "L", "positive", [a], description="tardiness, if the arc is taken")
+    C = Variable(gms, "C", "positive", [k, i], description="completion time")
+    start = t_min[a] * y[a] + wait[a]
+    end = start + length[a] * y[a] - cut[a]
+
+    begin = Equation(gms, "begin", description="one arc leaves the first state")
+    begin[...] = Sum(a.where[leaves[q.toList()[0], a]], y[a]) == 1
+
+    flow = Equation(gms, "flow", domain=[q], description="the sequence leaves each state that it enters")
+    flow[inner[q]] = Sum(a.where[leaves[q, a]], y[a]) == Sum(a.where[enters[q, a]], y[a])
+
+    clock = Equation(gms, "clock", domain=[q], description="the next job starts once the last has ended")
+    started, ended = Sum(a.where[leaves[q, a]], start), Sum(a.where[enters[q, a]], end)
+    clock[inner[q]] = started >= ended if request.editable else started == ended
+
+    window = Equation(gms, "window", domain=[a], description="the start lies in the state's time window")
+    window[a] = wait[a] <= (t_max[a] - t_min[a]) * y[a]
+
+    compression = Equation(gms, "compression", domain=[a], description="compression is limited")
+    compression[a] = cut[a] <= slack[a] * y[a]
+
+    lateness = Equation(gms, "lateness", domain=[a], description="lateness counts as tardiness")
+    lateness[can_be_late[a]] = late[a] >= end - d[a] * y[a]
+
+    tardiness = Equation(gms, "tardiness", domain=[k, i], description="a job's tardiness is that of its arc")
+    tardiness[job[k, i]] = s.T[k, i] == Sum(a.where[serves[k, i, a] & can_be_late[a]], late[a])
+
+    processing = Equation(gms, "processing", domain=[k, i], description="so is its processing time")
+    processing[job[k, i]] = s.pt[k, i] == s.pt_nom[k] - Sum(a.where[serves[k, i, a]], cut[a])
+
+    if request.editable:
+        completion = Equation(gms, "completion", domain=[k, i], description="and its completion time")
+        completion[job[k, i]] = C[k, i] == Sum(a.where[serves[k, i, a]], end)
+
+    cost = (
+        Sum(s.jobs, s.alpha[k, i] * s.T[k, i])
+        + Sum(Domain(k, i, a).where[serves[k, i, a]], s.beta[k] * cut[a])
+        + Sum(a, fee[a] * y[a])
+    )
+    notation = NOTATION | {"t_min": r"t^{\min}", "t_max": r"t^{\max}"}
+    return Formulation(gms, "Family scheduling: flow through the state graph", {"cost": cost}, notation)

@@ -1,0 +1,47 @@
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from gams_models.operations import Operations
+
+
+@dataclass(frozen=True)
+class FlexibleData(Operations):
+    able: np.ndarray  # [operation, machine]
+    duration: np.ndarray  # [operation, machine], 0 where the machine cannot do it
+    power: np.ndarray
+    idle_power: np.ndarray
+    switch_energy: np.ndarray
+    min_operations: np.ndarray
+    max_operations: np.ndarray
+    common_power: float
+
+    @cached_property
+    def shortest(self) -> np.ndarray:
+        return np.where(self.able, self.duration, np.inf).min(axis=1)
+
+    @cached_property
+    def energy(self) -> np.ndarray:
+        return self.duration * self.power
+
+    @cached_property
+    def least_energy(self) -> np.ndarray:
+        return np.where(self.able, self.energy, np.inf).min(axis=1)
+
+    @property
+    def horizon(self) -> float:
+        """Some optimal schedule has a machine at work at every moment."""
+        return float(self.duration.max(axis=1).sum())
+
+    @property
+    def break_even(self) -> np.ndarray:
+        """The gap beyond which switching a machine off is cheaper than standby."""
+        never = np.full(len(self.machines), np.inf)
+        return np.divide(self.switch_energy, self.idle_power, out=never, where=self.idle_power > 0)
+
+    @property
+    def pays_for_gaps(self) -> np.ndarray:
+        return (self.idle_power > 0) & (self.switch_energy > 0) & (self.able.sum(axis=0) > 1)

@@ -1,0 +1,118 @@
+"""The unit-specific event-based formulation, (1)-(15). It is exact only with enough event points."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from gamspy import Alias, Container, Domain, Equation, Ord, Sum, Variable
+
+from gams_models.flexible_jobshop.data import FlexibleData
+from gams_models.formulation import Formulation, counter, index, subset, table
+from gams_models.request import Request
+
+
+def build(gms: Container, data: FlexibleData, request: Request, events: int, delta_n: int = 0) -> Formulation:
+    n = counter(gms, "n", events, "event points")
+    n_p, n_p_p = Alias(gms, "n_p", n), Alias(gms, "n_p_p", n)
+    i = index(gms, "i", data.labels, "tasks: the operations")
+    j = index(gms, "j", data.machines, "machines")
+    s = Alias(gms, "s", i)  # a state is named after the task that produces it
+
+    steps = np.arange(events) - np.arange(events)[:, None]
+    span = subset(gms, "span", [n, n_p], (steps >= 0) & (steps <= delta_n), "a task may run from n to n'")
+    I = subset(gms, "I_j", [i, j], data.able, "machine j can process task i")
+    SIN = subset(gms, "SIN", [s], ~data.is_last, "intermediate states, named after the task that produces them")
+    consumes = subset(gms, "consumes", [i, s], np.eye(len(data), k=-1) * ~data.is_last, "task i consumes state s")
+    alpha = table(gms, "alpha", [i, j], data.duration, "processing time")
+    PC = table(gms, "PC", [i, j], data.power, "cutting power")
+    PU = table(gms, "PU", [j], data.idle_power, "unload power")
+    EO = table(gms, "EO", [j], data.switch_energy, "energy to switch off and on")
+    N_min = table(gms, "N_min", [j], data.min_operations, "fewest tasks")
+    N_max = table(gms, "N_max", [j], data.max_operations, "most tasks")
+    beta = table(gms, "beta", [], data.common_power, "indirect power")
+    M = table(gms, "M", [], data.horizon + request.extra_time, "the horizon")
+
+    w = Variable(gms, "w", "binary", [i, j, n, n_p], description="task i is processed on j from n to n'")
+    x = Variable(gms, "x", "binary", [j, n], description="machine j is on standby before n")
+    Ts = Variable(gms, "Ts", "positive", [j, n], description="start of machine j at n")
+    Tf = Variable(gms, "Tf", "positive", [j, n], description="end of machine j at n")
+    T = Variable(gms, "T", "positive", [s, n], description="time at which state s is available at n")
+    ES = Variable(gms, "ES", "positive", [j, n], description="standby energy")
+    MS = Variable(gms, "MS", "positive", description="makespan")
+
+    def runs(*indices: Any) -> Any:
+        return Domain(*indices, n, n_p).where[I[i, j] & span[n, n_p]]
+
+    one_task = Equation(gms, "eq01_one_task", domain=[j, n], description="(1) a machine does one task at a time")
+    covering = I[i, j] & span[n_p, n_p_p] & (Ord(n_p) <= Ord(n)) & (Ord(n) <= Ord(n_p_p))
+    one_task[j, n] = Sum(Domain(i, n_p, n_p_p).where[covering], w[i, j, n_p, n_p_p]) <= 1
+
+    once = Equation(gms, "eq02_once", domain=[i], description="(2) each task is processed once")
+    once[i] = Sum(runs(j), w[i, j, n, n_p]) == 1
+
+    # (3) is missing from the text; this is what its prose says.
+    produced = Equation(gms, "eq03_produced", domain=[i, s, n], description="(3) a task starts once its input is made")
+    produced[i, s, n].where[consumes[i, s]] = Sum(Domain(j, n_p).where[I[i, j] & span[n, n_p]], w[i, j, n, n_p]) <= Sum(
+        Domain(j, n_p, n_p_p).where[I[s, j] & span[n_p, n_p_p] & (Ord(n_p_p) <= Ord(n))], w[s, j, n_p, n_p_p]
+    )
+
+    fewest = Equation(gms, "eq04a_fewest", domain=[j], description="(4a) fewest tasks on a machine")
+    fewest[j] = Sum(runs(i), w[i, j, n, n_p]) >= N_min[j]
+
+    most = Equation(gms, "eq04b_most", domain=[j], description="(4b) most tasks on a machine")
+    most[j] = Sum(runs(i), w[i, j, n, n_p]) <= N_max[j]
+
+    duration = Equation(gms, "eq05_duration", domain=[j, n], description="(5) an event lasts as its task does")
+    duration[j, n] = Tf[j, n] == Ts[j, n] + Sum(
+        Domain(i, n_p).where[I[i, j] & span[n, n_p]], alpha[i, j] * w[i, j, n, n_p]
+    )
+
+    worthwhile = Equation(gms, "eq06_worthwhile", domain=[j, n], description="(6) standby costs at most a switch-off")
+    worthwhile[j, n] = ES[j, n] <= EO[j] * x[j, n]
+
+    gap = Ts[j, n] - Tf[j, n.lag(1)]
+    at_most = Equation(gms, "eq07_standby_at_most", domain=[j, n], description="(7) standby energy, from above")
+    at_most[j, n].where[~n.first] = ES[j, n] <= gap * PU[j]
+
+    # The printed big-M, the longest task, is too small: a gap can be as long as the horizon.
+    at_least = Equation(gms, "eq08_standby_at_least", domain=[j, n], description="(8) standby energy, from below")
+    at_least[j, n].where[~n.first] = ES[j, n] >= gap * PU[j] - M * PU[j] * (1 - x[j, n])
+
+    in_turn = Equation(gms, "eq09_in_turn", domain=[j, n], description="(9) a machine's events follow each other")
+    in_turn[j, n].where[~n.last] = Ts[j, n.lead(1)] >= Tf[j, n]
+
+    made = Equation(gms, "eq10_made", domain=[s, j, n], description="(10) a state is available once it is made")
+    made[s, j, n].where[SIN[s] & I[s, j]] = T[s, n] >= Tf[j, n] - M * (
+        1 - Sum(n_p.where[span[n_p, n]], w[s, j, n_p, n])
+    )
+
+    used = Equation(gms, "eq11_used", domain=[s, i, j, n], description="(11) and is used no sooner")
+    used[s, i, j, n].where[consumes[i, s] & I[i, j]] = T[s, n] <= Ts[j, n] + M * (
+        1 - Sum(n_p.where[span[n, n_p]], w[i, j, n, n_p])
+    )
+
+    kept = Equation(gms, "eq12_kept", domain=[s, n], description="(12) a state's times rise with the events")
+    kept[s, n].where[SIN[s] & ~n.last] = T[s, n] <= T[s, n.lead(1)]
+
+    machines_done = Equation(gms, "eq13_machines_done", domain=[j, n], description="(13) the makespan covers machines")
+    machines_done[j, n].where[n.last] = Tf[j, n] <= MS
+
+    states_done = Equation(gms, "eq14_states_done", domain=[s, n], description="(14) and states")
+    states_done[s, n].where[SIN[s] & n.last] = T[s, n] <= MS
+
+    energy = (
+        Sum(runs(j, i), w[i, j, n, n_p] * alpha[i, j] * PC[i, j])
+        + beta * MS
+        + Sum(Domain(j, n).where[~n.first], ES[j, n] + EO[j] * (1 - x[j, n]))
+    )
+    notation = {
+        "Ts": "T^s",
+        "Tf": "T^f",
+        "I_j": "I",
+        "SIN": r"S^{\mathit{IN}}",
+        "N_min": r"N^{\min}",
+        "N_max": r"N^{\max}",
+    }
+    measures = {"energy": energy, "makespan": 1 * MS}
+    return Formulation(gms, "Flexible job shop: event points (M1)", measures, notation, {"energy": "(15)"})

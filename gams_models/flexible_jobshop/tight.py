@@ -1,0 +1,141 @@
+"""One binary per pair of operations. A machine idles for its span less its work and its off time."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from gamspy import Alias, Container, Domain, Equation, Sum, Variable
+
+from gams_models.flexible_jobshop.data import FlexibleData
+from gams_models.formulation import Formulation, index, relation, subset, table
+from gams_models.request import Request
+
+
+def build(gms: Container, data: FlexibleData, request: Request) -> Formulation:
+    o = index(gms, "o", data.labels, "operations")
+    o_p = Alias(gms, "o_p", o)
+    j = index(gms, "j", data.machines, "machines")
+    horizon = request.horizon(data.horizon)
+    before, after = data.work_before(data.shortest), data.work_after(data.shortest)
+    share = data.able.astype(int) @ data.able.T.astype(int) > 0
+    metered = data.pays_for_gaps & request.needs("energy")
+
+    able = subset(gms, "able", [o, j], data.able, "machine j can process the operation")
+    follows = relation(
+        gms, "follows", [o, o_p], [(n, n + 1) for n in np.flatnonzero(~data.is_last)], "o' is next in the job"
+    )
+    final = subset(gms, "final", [o], data.is_last, "the last operation of each job")
+    rivals = subset(
+        gms, "rivals", [o, o_p], share & (data.job[:, None] < data.job), "can share a machine; each pair once"
+    )
+    later = subset(
+        gms, "later", [o, o_p], np.triu(share & (data.job[:, None] == data.job), 1), "o' is later in o's job"
+    )
+    pays = subset(gms, "pays", [j], metered, "machines whose gaps cost energy")
+    rests = subset(gms, "rests", [j], metered & (data.break_even < horizon), "machines for which switching off can pay")
+    alpha = table(gms, "alpha", [o, j], data.duration, "processing time")
+    head = table(gms, "head", [o], before, "shortest time of the job's earlier operations")
+    tail = table(gms, "tail", [o], after, "shortest time of its later ones")
+    H = table(gms, "H", [], horizon, "the horizon")
+    reach = share * np.maximum(horizon - after[:, None] - before, 0)
+    room = table(gms, "room", [o, o_p], reach, "the most by which o can end after the start of o'")
+
+    w = Variable(gms, "w", "binary", [o, j], description="the operation is processed on j")
+    x = Variable(gms, "x", "binary", [o, o_p], description="o starts before o'")
+    z = Variable(gms, "z", "binary", [o, j], description="j is switched off after the operation")
+    off = Variable(gms, "off", "positive", [o, j], description="for so long")
+    T = Variable(gms, "T", "positive", [o], description="start time")
+    MS = Variable(gms, "MS", "positive", description="makespan")
+    T.lo[o] = head[o]
+    MS.up[...] = H
+
+    machines, operations = j.where[able[o, j]], o.where[able[o, j]]
+    end = T[o] + Sum(machines, alpha[o, j] * w[o, j])
+    work = Sum(operations, alpha[o, j] * w[o, j])
+    both = able[o, j] & able[o_p, j]
+
+    def released(operation: Any) -> Any:
+        """When machine j is free again after the operation, if it runs there."""
+        return T[operation] + alpha[operation, j] * w[operation, j] + off[operation, j].where[rests[j]]
+
+    def big(first: Any, second: Any) -> Any:
+        return room[first, second] + tail[first].where[rests[j]]
+
+    once = Equation(gms, "once", domain=[o], description="one machine per operation")
+    once[o] = Sum(machines, w[o, j]) == 1
+
+    route = Equation(gms, "route", domain=[o, o_p], description="a job keeps its order")
+    route[follows[o, o_p]] = T[o_p] >= end
+
+    jobs_done = Equation(gms, "jobs_done", domain=[o], description="the makespan covers every job")
+    jobs_done[final[o]] = end <= MS
+
+    apart = 2 - w[o, j] - w[o_p, j]
+    ahead = Equation(gms, "ahead", domain=[o, o_p, j], description="on one machine, o is done before o' starts")
+    ahead[o, o_p, j].where[rivals[o, o_p] & both] = T[o_p] >= released(o) - big(o, o_p) * (apart + 1 - x[o, o_p])
+
+    behind = Equation(gms, "behind", domain=[o, o_p, j], description="or the other way round")
+    behind[o, o_p, j].where[rivals[o, o_p] & both] = T[o] >= released(o_p) - big(o_p, o) * (apart + x[o, o_p])
+
+    in_use = data.able.any(axis=0)
+    lead = table(
+        gms, "lead", [j], in_use * np.where(data.able, before[:, None], horizon).min(axis=0), "least head on j"
+    )
+    trail = table(
+        gms, "trail", [j], in_use * np.where(data.able, after[:, None], horizon).min(axis=0), "least tail on j"
+    )
+    used = Variable(gms, "used", "positive", [j], description="the machine does some operation")
+    in_service = Equation(gms, "in_service", domain=[o, j], description="a machine with an operation is used")
+    in_service[able[o, j]].where[lead[j] + trail[j] > 0] = used[j] >= w[o, j]
+
+    load = Equation(gms, "load", domain=[j], description="the makespan covers every machine's load")
+    load[j] = (lead[j] + trail[j]) * used[j] + work <= MS
+
+    N_min = table(gms, "N_min", [j], data.min_operations, "fewest operations")
+    N_max = table(gms, "N_max", [j], data.max_operations, "most operations")
+    fewest = Equation(gms, "fewest", domain=[j], description="fewest operations on a machine")
+    fewest[j].where[N_min[j] > 0] = Sum(operations, w[o, j]) >= N_min[j]
+
+    most = Equation(gms, "most", domain=[j], description="most operations on a machine")
+    most[j].where[N_max[j] < Sum(operations, 1)] = Sum(operations, w[o, j]) <= N_max[j]
+
+    measures = {"makespan": 1 * MS}
+    if request.needs("energy"):
+        PC = table(gms, "PC", [o, j], data.power, "cutting power")
+        PU = table(gms, "PU", [j], data.idle_power, "unload power")
+        EO = table(gms, "EO", [j], data.switch_energy, "energy to switch off and on")
+        beta = table(gms, "beta", [], data.common_power, "indirect power")
+        on = Variable(gms, "opens", "positive", [j], description="the machine is first switched on")
+        idle = Variable(gms, "idle", "positive", [j], description="its time on standby")
+        closes = on[j] + work + idle[j] + Sum(operations, off[o, j]).where[rests[j]]
+
+        opening = Equation(gms, "opening", domain=[o, j], description="a machine is on by its first operation")
+        opening[able[o, j]].where[pays[j]] = on[j] <= T[o] + (H - head[o]) * (1 - w[o, j])
+
+        shut = Variable(gms, "closes", "positive", [j], description="the machine is last switched off")
+        day = Equation(gms, "day", domain=[j], description="in between it works, stands by or is off")
+        day[pays[j]] = shut[j] == closes
+
+        closing = Equation(gms, "closing", domain=[o, j], description="it stays on until its last operation is done")
+        closing[able[o, j]].where[pays[j]] = shut[j] >= released(o) - (H - tail[o]) * (1 - w[o, j])
+
+        within = Equation(gms, "within", domain=[j], description="and no longer than the makespan")
+        within[pays[j]] = shut[j] <= MS
+
+        own_job = Equation(gms, "own_job", domain=[o, o_p, j], description="off time ends before the job comes back")
+        own_job[o, o_p, j].where[later[o, o_p] & both & rests[j]] = T[o_p] >= released(o) - H * (1 - w[o_p, j])
+
+        switched = Equation(gms, "switched", domain=[o, j], description="off time needs a switch-off")
+        switched[able[o, j]].where[rests[j]] = off[o, j] <= (H - head[o]) * z[o, j]
+
+        there = Equation(gms, "there", domain=[o, j], description="on the operation's own machine")
+        there[able[o, j]].where[rests[j]] = z[o, j] <= w[o, j]
+
+        options = Domain(o, j).where[able[o, j]]
+        measures["energy"] = (
+            Sum(options, alpha[o, j] * PC[o, j] * w[o, j] + (EO[j] * z[o, j]).where[rests[j]])
+            + beta * MS
+            + Sum(j.where[pays[j]], PU[j] * idle[j])
+        )
+    return Formulation(gms, "Flexible job shop: tight", measures, {"N_min": r"N^{\min}", "N_max": r"N^{\max}"})

@@ -1,0 +1,21 @@
+"""The repair that every flow shop formulation needs when jobs take no time."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from gamspy import Card, Container, Equation, Variable
+
+from gams_models.flowshop.data import FlowshopData
+
+
+def forbid_instant_cycles(gms: Container, data: FlowshopData, j: Any, k: Any, follows: Any) -> None:
+    """Completion times cannot stop jobs of zero length from forming a cycle of their own; ranks can.
+
+    `follows` is 1 where job k comes right after job j, and at most 0 elsewhere.
+    """
+    if not data.has_instant_jobs:
+        return
+    rank = Variable(gms, "rank", "positive", [j], description="place in the sequence")
+    ranked = Equation(gms, "repair_rank", domain=[j, k], description="repair: no cycle of instant jobs")
+    ranked[j, k].where[~j.sameAs(k)] = rank[k] >= rank[j] + 1 - Card(j) * (1 - follows)

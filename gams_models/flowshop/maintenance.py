@@ -1,0 +1,117 @@
+"""The flow shop with preventive maintenance, (1)-(28). Its paper has its own symbols and numbers."""
+
+from __future__ import annotations
+
+import numpy as np
+from gamspy import Alias, Card, Container, Equation, Sum, Variable
+
+from gams_models.flowshop.cycles import forbid_instant_cycles
+from gams_models.flowshop.data import FlowshopData
+from gams_models.formulation import Formulation, index, table
+from gams_models.request import Request
+
+
+def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
+    i = index(gms, "i", data.jobs, "jobs")
+    i_p = Alias(gms, "i_p", i)
+    j = index(gms, "j", data.machines, "machines, in flow order")
+    s = index(gms, "s", data.speeds, "speeds")
+    j1, j2 = j.toList()
+
+    T = table(gms, "T", [i, j], data.time, "processing time")
+    V = table(gms, "V", [s], data.speed_factor, "speed factor")
+    St = table(gms, "St", [i, i_p, j], data.setup.transpose(1, 2, 0), "setup time from job i to job i'")
+    PM = table(gms, "PM", [j], data.maintenance_time, "time for preventive maintenance")
+    alpha = table(gms, "alpha", [s], data.energy_factor, "conversion factor of the speed")
+    beta = table(gms, "beta", [j], data.idle_factor, "conversion factor for idle time")
+    P = table(gms, "P", [j], data.power, "power of the machine")
+    P0 = table(gms, "P0", [], data.common_power, "common power")
+    M = table(gms, "M", [], data.horizon + data.setup.max() + request.extra_time, "a number above any time")
+    oldest = np.minimum(data.max_age, data.duration.max(axis=2).sum(axis=0))
+    age = table(gms, "age", [j], oldest, "the machine's max age, or all its work if that is less")
+
+    F = Variable(gms, "F", "binary", [i], description="job i is first")
+    x = Variable(gms, "x", "binary", [i, i_p], description="job i is right before job i'")
+    Y = Variable(gms, "Y", "binary", [i, j, s], description="job i runs at speed s on machine j")
+    W = Variable(gms, "W", "binary", [i, j], description="maintenance precedes job i on machine j")
+    C = Variable(gms, "C", "positive", [i, j], description="completion time")
+    O = Variable(gms, "O", "positive", [i], description="setup offset on the second machine")
+    IT = Variable(gms, "IT", "positive", [j], description="idle time")
+    Cmax = Variable(gms, "Cmax", "positive", description="makespan")
+    a = Variable(gms, "a", "positive", [i, j], description="the machine's age after the job")
+    b = Variable(gms, "b", "positive", [i, j], description="the machine's age before the job")
+    PEC = Variable(gms, "PEC", "positive", description="processing energy")
+    IEC = Variable(gms, "IEC", "positive", description="idle energy")
+    CEC = Variable(gms, "CEC", "positive", description="common energy")
+    TEC = Variable(gms, "TEC", "positive", description="total energy")
+
+    # The order is a cycle that F cuts open, so a single job must be allowed to follow itself.
+    other = ~i.sameAs(i_p) | (Card(i) == 1)
+
+    offset = Equation(gms, "eq09_offset", domain=[i], description="(9) the first job waits for machine 2's setup")
+    offset[i] = M * (1 - F[i]) + O[i] >= St[i, i, j2] - C[i, j1]
+
+    # The print has machine 2's setup here.
+    first = Equation(gms, "eq10_machine1", domain=[i, s], description="(10) completion on machine 1")
+    first[i, s] = C[i, j1] >= T[i, j1] / V[s] * Y[i, j1, s] + St[i, i, j1] * F[i] + PM[j1] * W[i, j1]
+
+    second = Equation(gms, "eq11_machine2", domain=[i, s], description="(11) completion on machine 2")
+    second[i, s] = C[i, j2] >= C[i, j1] + O[i] + T[i, j2] / V[s] * Y[i, j2, s] + PM[j2] * W[i, j2]
+
+    # The print has the maintenance of the earlier job.
+    sequence = Equation(gms, "eq12_sequence", domain=[i, i_p, j, s], description="(12) a job follows its predecessor")
+    sequence[i, i_p, j, s].where[~i.sameAs(i_p)] = (
+        M * F[i_p] + M * (1 - x[i, i_p]) + C[i_p, j]
+        >= C[i, j] + T[i_p, j] / V[s] * Y[i_p, j, s] + St[i, i_p, j] * x[i, i_p] + PM[j] * W[i_p, j]
+    )
+
+    # (13)-(15) are printed by job number. Here ages follow the sequence, and (15) is linear.
+    fresh = Equation(gms, "eq13_fresh", domain=[i, j], description="(13) no maintenance before the first job")
+    fresh[i, j] = W[i, j] <= 1 - F[i]
+
+    ageing = Equation(gms, "eq14_ageing", domain=[i, j], description="(14) processing ages the machine")
+    ageing[i, j] = a[i, j] == b[i, j] + Sum(s, T[i, j] / V[s] * Y[i, j, s])
+
+    carry = Equation(gms, "eq15_carry", domain=[i, i_p, j], description="(15) age carries over, bar maintenance")
+    carry[i, i_p, j].where[~i.sameAs(i_p)] = b[i_p, j] >= a[i, j] - age[j] * (1 - x[i, i_p] + F[i_p] + W[i_p, j])
+
+    # Nothing printed ever requires maintenance.
+    max_age = Equation(gms, "repair_max_age", domain=[i, j], description="repair: no job ends beyond the max age")
+    max_age[i, j] = a[i, j] <= age[j]
+
+    makespan = Equation(gms, "eq16_makespan", domain=[i], description="(16) the makespan covers every job")
+    makespan[i] = Cmax >= C[i, j2]
+
+    one_first = Equation(gms, "eq17_one_first", description="(17) one job is first")
+    one_first[...] = Sum(i, F[i]) == 1
+
+    speed = Equation(gms, "eq18_speed", domain=[i, j], description="(18) one speed per job and machine")
+    speed[i, j] = Sum(s, Y[i, j, s]) == 1
+
+    successor = Equation(gms, "eq19_successor", domain=[i], description="(19) each job has one successor")
+    successor[i] = Sum(i_p.where[other], x[i, i_p]) == 1
+
+    predecessor = Equation(gms, "eq20_predecessor", domain=[i_p], description="(20) and one predecessor")
+    predecessor[i_p] = Sum(i.where[other], x[i, i_p]) == 1
+
+    idle = Equation(gms, "eq21_idle", domain=[j], description="(21) neither processing nor maintenance is idle time")
+    idle[j] = IT[j] == Cmax - (Sum([i, s], T[i, j] / V[s] * Y[i, j, s]) + Sum(i, PM[j] * W[i, j]))
+
+    # The print lacks Y. (26) only repeats (22)-(25).
+    processing = Equation(gms, "eq22_processing_energy", description="(22) processing energy")
+    processing[...] = Sum([i, j, s], P[j] * T[i, j] * alpha[s] / (60 * V[s]) * Y[i, j, s]) == PEC
+
+    idle_energy = Equation(gms, "eq23_idle_energy", description="(23) idle energy")
+    idle_energy[...] = Sum(j, P[j] * beta[j] / 60 * IT[j]) == IEC
+
+    common = Equation(gms, "eq24_common_energy", description="(24) common energy")
+    common[...] = P0 * Cmax == CEC
+
+    total = Equation(gms, "eq25_total_energy", description="(25) total energy")
+    total[...] = TEC == PEC + IEC + CEC
+
+    forbid_instant_cycles(gms, data, i, i_p, x[i, i_p] - F[i_p])
+
+    measures = {"combined": Cmax + TEC, "makespan": 1 * Cmax, "energy": 1 * TEC}
+    notation = {"Cmax": r"C_{\max}", "P0": "P_0"}
+    return Formulation(gms, "Flow shop with preventive maintenance", measures, notation, {"combined": "(5)"})

@@ -1,0 +1,85 @@
+"""The flow shop note of April 2025, (1)-(16)."""
+
+from __future__ import annotations
+
+from gamspy import Alias, Card, Container, Equation, Sum, Variable
+
+from gams_models.flowshop.cycles import forbid_instant_cycles
+from gams_models.flowshop.data import FlowshopData
+from gams_models.formulation import Formulation, index, table
+from gams_models.request import Request
+
+
+def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
+    j = index(gms, "j", data.jobs, "jobs")
+    k = Alias(gms, "k", j)
+    m = index(gms, "m", data.machines, "machines, in flow order")
+    l = index(gms, "l", data.speeds, "speeds")
+    m1, m2 = m.toList()
+
+    p = table(gms, "p", [j, m], data.time, "processing time")
+    rho = table(gms, "rho", [m], data.power, "power while processing")
+    r = table(gms, "r", [l], data.speed_factor, "speed factor")
+    d = table(gms, "d", [j, k, m], data.setup.transpose(1, 2, 0), "setup time from job j to job k")
+    beta = table(gms, "beta", [l], data.energy_factor, "conversion factor of the speed")
+    gamma = table(gms, "gamma", [m], data.idle_factor, "conversion factor for idle time")
+    big = table(gms, "big", [], data.horizon + data.setup.max() + request.extra_time, "a number above any time")
+
+    lam = Variable(gms, "lambda", "binary", [j], description="job j is first")
+    omega = Variable(gms, "omega", "binary", [j, k], description="job j is right before job k")
+    u = Variable(gms, "u", "binary", [j, m, l], description="job j runs at this speed on machine m")
+    c = Variable(gms, "c", "positive", [j, m], description="completion time")
+    c_sup = Variable(gms, "c_sup", "positive", description="makespan")
+    t = Variable(gms, "t", "positive", [m], description="idle time, setups included")
+    s = Variable(gms, "s", "positive", [j], description="setup offset on the second machine")
+
+    # The order is a cycle that lambda cuts open, so a single job must be allowed to follow itself.
+    other = ~j.sameAs(k) | (Card(j) == 1)
+
+    one_first = Equation(gms, "eq05_one_first", description="(5) one job is first")
+    one_first[...] = Sum(j, lam[j]) == 1
+
+    successor = Equation(gms, "eq06_successor", domain=[j], description="(6) each job has one successor")
+    successor[j] = Sum(k.where[other], omega[j, k]) == 1
+
+    predecessor = Equation(gms, "eq07_predecessor", domain=[k], description="(7) and one predecessor")
+    predecessor[k] = Sum(j.where[other], omega[j, k]) == 1
+
+    speed = Equation(gms, "eq08_speed", domain=[j, m], description="(8) one speed per job and machine")
+    speed[j, m] = Sum(l, u[j, m, l]) == 1
+
+    # The print has omega(j,j), which does not exist, for lambda(j).
+    offset = Equation(gms, "eq09_offset", domain=[j], description="(9) the first job waits for machine 2's setup")
+    offset[j] = big * (1 - lam[j]) + s[j] >= d[j, j, m2] - c[j, m1]
+
+    first = Equation(gms, "eq10_machine1", domain=[j, l], description="(10) completion on machine 1")
+    first[j, l] = c[j, m1] >= p[j, m1] / r[l] * u[j, m1, l] + d[j, j, m1] * lam[j]
+
+    second = Equation(gms, "eq11_machine2", domain=[j, l], description="(11) completion on machine 2")
+    second[j, l] = c[j, m2] >= c[j, m1] + s[j] + p[j, m2] / r[l] * u[j, m2, l]
+
+    # The print has lambda(j); the arc to cut is the one into the first job.
+    sequence = Equation(gms, "eq12_sequence", domain=[j, k, m, l], description="(12) a job follows its predecessor")
+    sequence[j, k, m, l].where[~j.sameAs(k)] = (
+        big * lam[k] + big * (1 - omega[j, k]) + c[k, m]
+        >= c[j, m] + p[k, m] / r[l] * u[k, m, l] + d[j, k, m] * omega[j, k]
+    )
+
+    makespan = Equation(gms, "eq13_makespan", domain=[j], description="(13) the makespan covers every job")
+    makespan[j] = c_sup >= c[j, m2]
+
+    idle = Equation(gms, "eq14_idle", domain=[m], description="(14) a machine is idle when it is not processing")
+    idle[m] = t[m] == c_sup - Sum([j, l], p[j, m] / r[l] * u[j, m, l])
+
+    forbid_instant_cycles(gms, data, j, k, omega[j, k] - lam[k])
+
+    measures = {
+        "duration": Sum([j, m, l], p[j, m] / r[l] * u[j, m, l]),
+        "energy": Sum([j, m, l], u[j, m, l] * (p[j, m] / (60 * r[l]) * beta[l] * rho[m]))
+        + Sum(m, gamma[m] * rho[m] / 60 * t[m]),
+        "makespan": 1 * c_sup,
+        "idle": Sum(m, t[m]),
+    }
+    notation = {"l": r"\ell", "big": "l", "c_sup": r"c_{\mathit{sup}}"}
+    numbers = {"duration": "(1)", "energy": "(2)", "makespan": "(3)", "idle": "(4)"}
+    return Formulation(gms, "Two-machine flow shop with speeds", measures, notation, numbers)

@@ -1,0 +1,145 @@
+"""Both flow shops as a path of jobs, with one row per pair and machine, and each machine's load as a bound."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from gamspy import Alias, Container, Equation, Number, Sum, Variable
+
+from gams_models.flowshop.cycles import forbid_instant_cycles
+from gams_models.flowshop.data import FlowshopData
+from gams_models.formulation import Formulation, index, subset, table
+from gams_models.request import Request
+
+
+def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
+    j = index(gms, "j", data.jobs, "jobs")
+    k = Alias(gms, "k", j)
+    m = index(gms, "m", data.machines, "machines, in flow order")
+    l = index(gms, "l", data.speeds, "speeds")
+    m1, m2 = m.toList()
+    horizon = request.horizon(data.horizon)
+    useful = data.allowed if request.editable else data.useful_speeds([request.objective, *request.limits])
+    shortest = data.duration.min(axis=2)
+    after = np.c_[shortest[:, 1], np.zeros(len(data.jobs))]
+    before = np.c_[np.zeros(len(data.jobs)), shortest[:, 0]]
+
+    usable = subset(gms, "usable", [j, m, l], useful, "speeds worth considering")
+    p = table(gms, "p", [j, m, l], data.duration, "processing time at the speed")
+    d = table(gms, "d", [j, k, m], data.setup.transpose(1, 2, 0), "setup time from job j to job k")
+    PM = table(gms, "PM", [m], data.maintenance_time, "time for preventive maintenance")
+    latest = table(gms, "latest", [j, m], np.maximum(horizon - after, 0), "latest completion")
+    earliest = table(gms, "earliest", [j, m], before, "earliest start")
+
+    lam = Variable(gms, "lambda", "binary", [j], description="job j is first")
+    mu = Variable(gms, "mu", "positive", [j], description="job j is last")
+    omega = Variable(gms, "omega", "binary", [j, k], description="job j is right before job k")
+    u = Variable(gms, "u", "binary", [j, m, l], description="job j runs at this speed on machine m")
+    W = Variable(gms, "W", "binary", [j, m], description="maintenance precedes job j on machine m")
+    edge = Variable(gms, "e", "positive", [j, m, l], description="u, if j is first (machine 1) or last (machine 2)")
+    c = Variable(gms, "c", "positive", [j, m], description="completion time")
+    c_sup = Variable(gms, "c_sup", "positive", description="makespan")
+    lead = Variable(gms, "lead", "positive", description="time before machine 2 can begin")
+    c.up[j, m] = latest[j, m]
+    other = ~j.sameAs(k)
+
+    def processing(job: Any, machine: Any) -> Any:
+        return Sum(l.where[usable[job, machine, l]], p[job, machine, l] * u[job, machine, l])
+
+    def busy(job: Any, machine: Any) -> Any:
+        time = processing(job, machine)
+        return time + PM[machine] * W[job, machine] if data.has_maintenance else time
+
+    def load(machine: str) -> Any:
+        return Sum(j, busy(j, machine) + Sum(k.where[other], d[j, k, machine] * omega[j, k]))
+
+    def at_edge(machine: str) -> Any:
+        return Sum(j, Sum(l.where[usable[j, machine, l]], p[j, machine, l] * edge[j, machine, l]))
+
+    one_first = Equation(gms, "one_first", description="one job is first")
+    one_first[...] = Sum(j, lam[j]) == 1
+
+    successor = Equation(gms, "successor", domain=[j], description="each job is last or has a successor")
+    successor[j] = mu[j] + Sum(k.where[other], omega[j, k]) == 1
+
+    predecessor = Equation(gms, "predecessor", domain=[k], description="each job is first or has a predecessor")
+    predecessor[k] = lam[k] + Sum(j.where[other], omega[j, k]) == 1
+
+    ahead = subset(gms, "ahead", [j, k], np.triu(np.ones(data.setup.shape[1:]), 1), "each pair of jobs, once")
+    one_way = Equation(gms, "one_way", domain=[j, k], description="two jobs form no cycle")
+    one_way[ahead[j, k]] = omega[j, k] + omega[k, j] <= 1
+
+    speed = Equation(gms, "speed", domain=[j, m], description="one speed per job and machine")
+    speed[j, m] = Sum(l.where[usable[j, m, l]], u[j, m, l]) == 1
+
+    ready = Equation(gms, "ready", domain=[j, m], description="the first job waits for its setup")
+    ready[j, m] = c[j, m] >= d[j, j, m] * lam[j] + busy(j, m)
+
+    flow = Equation(gms, "flow", domain=[j], description="machine 2 waits for the job to arrive")
+    flow[j] = c[j, m2] >= c[j, m1] + busy(j, m2)
+
+    sequence = Equation(gms, "sequence", domain=[j, k, m], description="a job follows its predecessor")
+    sequence[j, k, m].where[other] = c[k, m] >= c[j, m] + busy(k, m) + d[j, k, m] * omega[j, k] - (
+        latest[j, m] - earliest[k, m]
+    ) * (1 - omega[j, k])
+
+    makespan = Equation(gms, "makespan", domain=[j], description="the makespan covers every job")
+    makespan[j] = c_sup >= c[j, m2]
+
+    edge_job = Equation(gms, "edge_job", domain=[j, m], description="the first and the last job have a speed")
+    edge_job[j, m] = (
+        Sum(l.where[usable[j, m, l]], edge[j, m, l]) == lam[j].where[m.sameAs(m1)] + mu[j].where[m.sameAs(m2)]
+    )
+
+    edge_speed = Equation(gms, "edge_speed", domain=[j, m, l], description="which is the job's own")
+    edge_speed[usable[j, m, l]] = edge[j, m, l] <= u[j, m, l]
+
+    load1 = Equation(gms, "load1", description="machine 1 does all its work, then the last job moves on")
+    load1[...] = c_sup >= Sum(j, d[j, j, m1] * lam[j]) + load(m1) + at_edge(m2)
+
+    arrival = Equation(gms, "arrival", description="machine 2 waits for the first job")
+    arrival[...] = lead >= Sum(j, d[j, j, m1] * lam[j]) + at_edge(m1)
+
+    first_setup = Equation(gms, "first_setup", description="and for its own first setup")
+    first_setup[...] = lead >= Sum(j, d[j, j, m2] * lam[j])
+
+    load2 = Equation(gms, "load2", description="then it does all its work")
+    load2[...] = c_sup >= lead + load(m2)
+
+    forbid_instant_cycles(gms, data, j, k, omega[j, k])
+
+    if data.has_maintenance:
+        binding = data.max_age < data.duration.max(axis=2).sum(axis=0)
+        ages = subset(gms, "ages", [m], binding, "machines that can reach their max age")
+        age = table(gms, "age", [m], np.where(binding, data.max_age, 0), "max age")
+        a = Variable(gms, "a", "positive", [j, m], description="the machine's age after the job")
+        a.up[j, m] = age[m]
+
+        fresh = Equation(gms, "fresh", domain=[j, m], description="no maintenance before the first job")
+        fresh[j, m] = W[j, m] <= 1 - lam[j]
+
+        ageing = Equation(gms, "ageing", domain=[j, m], description="processing ages the machine")
+        ageing[j, m].where[ages[m]] = a[j, m] >= processing(j, m)
+
+        carry = Equation(gms, "carry", domain=[j, k, m], description="age carries over, bar maintenance")
+        carry[j, k, m].where[other & ages[m]] = a[k, m] >= a[j, m] + processing(k, m) - age[m] * (
+            1 - omega[j, k] + W[k, m]
+        )
+
+        stops = Variable(gms, "stops", "integer", [m], description="maintenance stops")
+        counted = Equation(gms, "counted", domain=[m], description="maintenance stops are counted")
+        counted[m] = stops[m] == Sum(j, W[j, m])
+
+        enough = Equation(gms, "enough", domain=[m], description="the work must fit between them")
+        enough[ages[m]] = age[m] * (1 + stops[m]) >= Sum(j, processing(j, m))
+
+    measures = {}
+    for name in filter(request.needs, data.measures):
+        weights = data.weights(name)
+        share = table(gms, f"{name}_of", [j, m, l], weights.speed, f"what a speed adds to {name}, the makespan aside")
+        measures[name] = Number(weights.makespan) * c_sup + Sum(usable[j, m, l], share[j, m, l] * u[j, m, l])
+        if data.has_maintenance:
+            saving = table(gms, f"{name}_per_stop", [m], weights.maintenance, f"what a stop adds to {name}, likewise")
+            measures[name] += Sum(m, saving[m] * stops[m])
+    return Formulation(gms, "Two-machine flow shop: tight", measures, {"l": r"\ell", "c_sup": r"c_{\mathit{sup}}"})

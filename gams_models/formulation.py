@@ -1,0 +1,73 @@
+"""What every formulation returns, and helpers that turn arrays into GAMSPy records."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from gamspy import Container, Equation, Model, Parameter, Set
+from numpy.typing import ArrayLike
+
+from gams_models.labels import safe_labels
+from gams_models.request import Request
+
+
+@dataclass
+class Formulation:
+    container: Container
+    title: str
+    measures: dict[str, Any]  # GAMSPy expressions
+    notation: Mapping[str, str] = field(default_factory=dict)  # LaTeX for names that do not spell their symbol
+    numbers: Mapping[str, str] = field(default_factory=dict)  # the paper's equation number of each objective
+
+    def model(self, request: Request) -> Model:
+        """The model of all equations that the container holds now, with the request's objective and limits."""
+        gms = self.container
+        for measure, cap in request.limits.items():
+            limit = Equation(gms, "limit_" + measure.replace("-", "_"), description=f"the cap on {measure}")
+            limit[...] = self.measures[measure] <= float(cap)
+        equations = [equation for equation in gms.getEquations() if equation.name != "schedule_objective"]
+        description = f"{self.numbers.get(request.objective, '')} {request.objective}".strip()
+        objective = self.measures[request.objective]
+        return Model(gms, "schedule", description, "MIP", equations, "min", objective)
+
+
+def index(gms: Container, name: str, labels: Iterable[str], description: str) -> Set:
+    """A set of the user's labels, made safe."""
+    return Set(gms, name, records=safe_labels(labels), description=description)
+
+
+def counter(gms: Container, name: str, count: int, description: str, first: int = 1) -> Set:
+    """An ordered set of numbers. Declare it before any `index`: GAMS orders labels by first appearance."""
+    return Set(gms, name, records=[str(first + at) for at in range(count)], description=description)
+
+
+def subset(gms: Container, name: str, domain: Sequence[Set], mask: ArrayLike, description: str) -> Set:
+    return relation(gms, name, domain, np.argwhere(mask), description)
+
+
+def relation(gms: Container, name: str, domain: Sequence[Set], positions: ArrayLike, description: str) -> Set:
+    """A set of tuples, given by their positions in the domain's sets."""
+    records = _records(domain, np.asarray(positions, dtype=int).reshape(-1, len(domain)))
+    return Set(gms, name, list(domain), records=records if len(records) else None, description=description)
+
+
+def table(gms: Container, name: str, domain: Sequence[Set], values: ArrayLike, description: str) -> Parameter:
+    """A parameter from a dense array, or from a number if the domain is empty."""
+    array = np.asarray(values, dtype=float) + 0.0  # GAMS would read -0.0 as EPS
+    if not domain:
+        return Parameter(gms, name, records=float(array), description=description)
+    records = _records(domain, np.argwhere(array)).assign(value=array[array != 0])
+    return Parameter(gms, name, list(domain), records=records if len(records) else None, description=description)
+
+
+def _records(domain: Sequence[Set], positions: np.ndarray) -> pd.DataFrame:
+    return pd.DataFrame(
+        {
+            f"index_{at}": pd.Categorical.from_codes(positions[:, at], members.toList())
+            for at, members in enumerate(domain)
+        }
+    )

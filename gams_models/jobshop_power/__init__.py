@@ -1,0 +1,1 @@
+"""The job shop whose operations draw power in steps."""
