@@ -1,0 +1,55 @@
+"""Row and column names that every solver's reader accepts."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from gams_models.labels import safe_labels
+from greenshop.matrix import Block
+
+LONGEST = 100  # beyond this, CBC renames every column
+_KEYWORDS = re.compile(
+    r"e\d.*|ee?|st|s_t|subject|such|bin|binary|binaries|gen|generals?|int|integers?|end|(inf|nan).*|free|bounds?|"
+    r"min(imi[sz]e|imum)?|max(imi[sz]e|imum)?|semis?|sos\d?|name|rhs|ranges|rows|columns|bnd|obj|objsense|marker",
+    re.IGNORECASE,
+)
+
+
+def names_of(blocks: Sequence[Block]) -> np.ndarray:
+    """`symbol(label,label)` for each row or column, as an array of str."""
+    return np.concatenate([np.zeros(0, dtype=object), *(_block_names(block) for block in blocks)])
+
+
+def _block_names(block: Block) -> np.ndarray:
+    count = len(block.positions)
+    # Some readers take a name that starts with inf or nan for a number. No GAMS name holds a full stop.
+    risky = _KEYWORDS.fullmatch(block.name) and (not block.axes or block.name.lower().startswith(("inf", "nan")))
+    symbol = f"v.{block.name}" if risky else block.name
+    if not block.axes:
+        return np.full(count, symbol, dtype=object)
+    axes = [safe_labels(axis) for axis in block.axes]
+    pieces = [np.array([label + "," for label in axis], dtype=object) for axis in axes]
+    pieces[0] = symbol + "(" + pieces[0]
+    pieces[-1] = np.array([piece[:-1] + ")" for piece in pieces[-1]], dtype=object)
+    names = _joined(pieces, block.positions)
+    if sum(max(map(len, piece), default=0) for piece in pieces) > LONGEST:
+        for at, name in enumerate(names):
+            if len(name) > LONGEST:
+                names[at] = f"{name[: LONGEST - 13]}).{at}"
+    return names
+
+
+def _joined(pieces: list[np.ndarray], positions: np.ndarray) -> np.ndarray:
+    """Concatenating is the slow part, so axes with few combinations are joined once and then looked up."""
+    sizes = [len(piece) for piece in pieces]
+    if len(pieces) == 1:
+        return pieces[0][positions[:, 0]]
+    if math.prod(sizes) * 2 <= len(positions):
+        table = _joined(pieces, np.indices(sizes).reshape(len(sizes), -1).T)
+        return table[np.ravel_multi_index(tuple(positions.T), sizes)]
+    half = len(pieces) // 2
+    return _joined(pieces[:half], positions[:, :half]) + _joined(pieces[half:], positions[:, half:])

@@ -1,0 +1,33 @@
+"""Solution files of six solvers, recognised by their content."""
+
+from __future__ import annotations
+
+from xml.etree.ElementTree import ParseError
+
+from greenshop import files
+from greenshop.errors import InputError
+from greenshop.formats.solutions import cbc, cplex, glpk, gurobi, highs, plain
+from greenshop.formats.solutions.solution import CutShort, Solution
+
+__all__ = ["Solution", "read_solution"]
+
+_READERS = (cplex, gurobi, highs, glpk, cbc, plain)
+
+
+def read_solution(path: files.PathLike) -> Solution:
+    """What the file says. Nothing in it is believed yet."""
+    try:
+        text = files.read_text(path).lstrip()
+        if not text.strip():
+            raise CutShort
+        for reader in _READERS:
+            if reader.recognises(text):
+                return reader.read(text)
+    except (CutShort, ParseError):
+        raise InputError(f"{path}: the file is truncated: it ends before the solution does. Copy it again.") from None
+    except (ValueError, KeyError, IndexError, TypeError) as error:
+        raise InputError(f"{path}: the file is damaged or truncated ({error}).") from None
+    raise InputError(
+        f"{path}: this is not a solution file that greenshop knows. It reads those of CPLEX, Gurobi, HiGHS, SCIP, "
+        'CBC and GLPK, and plain "name value" lines.'
+    )

@@ -1,0 +1,39 @@
+"""CPLEX XML: one solution, or a pool."""
+
+from __future__ import annotations
+
+from xml.etree import ElementTree
+
+from greenshop.formats.solutions.solution import DEFAULT_GAP, Claim, Solution, collected, optional_number
+
+_PROVEN, _WITHIN_TOLERANCE = ("1", "101"), ("102", "128", "129", "130")
+_INFEASIBLE = ("3", "4", "103", "119")
+
+
+def recognises(text: str) -> bool:
+    return text.startswith(("<?xml", "<CPLEXSolution")) and ("<CPLEX" in text[:500] or len(text) < 100)
+
+
+def read(text: str) -> Solution:
+    if "<!DOCTYPE" in text:
+        raise ValueError("CPLEX writes no DOCTYPE")
+    pool = [_one(element) for element in ElementTree.fromstring(text).iter("CPLEXSolution")]
+    return min(pool, key=lambda one: float("inf") if one.objective is None else one.objective)
+
+
+def _one(element: ElementTree.Element) -> Solution:
+    header = next((found.attrib for found in element.iter("header")), {})
+    code = header.get("solutionStatusValue")
+    named = collected([(item.attrib["name"], item.attrib["value"]) for item in element.iter("variable")])
+    claim: Claim = "optimal" if code in _PROVEN + _WITHIN_TOLERANCE else "feasible"
+    if code in _INFEASIBLE or not named:
+        claim = "infeasible" if code in _INFEASIBLE else "nothing"
+    return Solution(
+        "CPLEX",
+        claim,
+        header.get("solutionStatusString", ""),
+        named,
+        objective=optional_number(header.get("objectiveValue")),
+        gap=0.0 if code in _PROVEN else DEFAULT_GAP,
+        omits_zeros=header.get("writeLevel") != "1",
+    )

@@ -1,0 +1,128 @@
+"""Holding a solution file against the model that it is said to solve."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from greenshop.errors import InputError
+from greenshop.formats.lp import lp_column_order
+from greenshop.formats.names import names_of
+from greenshop.formats.portable import STAMP
+from greenshop.formats.solutions.solution import Solution
+from greenshop.matrix import Block, Matrix
+
+_EDITED = (
+    "The workbook has been edited since the export, or the export had other options. "
+    "Import with the workbook and the options of the export, or export and solve again."
+)
+
+
+@dataclass(frozen=True)
+class Fit:
+    values: np.ndarray
+    same_model: bool  # the file carries this model's stamp
+
+
+def fit(solution: Solution, matrix: Matrix, source: str) -> Fit:
+    """The values in the order of a stamped matrix's columns. Refuses any that do not satisfy it."""
+    names = names_of(matrix.column_blocks)
+    values = _by_number(solution, matrix, source) if solution.numbered else _by_name(solution, matrix, names, source)
+    same_model = round(values[-1]) == matrix.lower[-1]
+    has_stamp = values[-1] != 0
+    values[-1] = matrix.lower[-1]
+    misfit = _misfit(matrix, values, solution.digits)
+    if misfit is None:
+        return Fit(values, same_model)
+    if has_stamp and not same_model:
+        raise InputError(f"{source}: the values no longer fit: {misfit}. {_EDITED}")
+    if "whole number" in misfit:
+        raise InputError(f"{source}: this is no solution: {misfit}. The solver may have stopped before it found one.")
+    raise InputError(f"{source}: the file is truncated or altered, for its values do not fit the model: {misfit}.")
+
+
+def holds_no_solution(solution: Solution, matrix: Matrix) -> bool:
+    """For formats with no status, in which a failed run still prints the values of the relaxation."""
+    whole = names_of(matrix.column_blocks)[matrix.integer]
+    values = np.array([solution.named.get(name, 0.0) for name in whole])
+    return not solution.status and bool((np.abs(values - np.round(values)) > 1e-4).any())
+
+
+def check_stamp_name(solution: Solution, matrix: Matrix, source: str) -> None:
+    expected = names_of(matrix.column_blocks[-1:])[0]
+    for name in solution.named:
+        if name.startswith(f"{STAMP}(") and name != expected:
+            theirs, ours = (stamp[len(STAMP) + 1 : -1].replace("_", "-").split(",") for stamp in (name, expected))
+            options = " ".join(
+                f"--{option} {word}" for option, word in zip(("model", "objective"), theirs[1:], strict=False)
+            )
+            advice = f"Import it with {options}." if theirs[0] == ours[0] else "It needs a workbook of that problem."
+            raise InputError(
+                f"{source}: this solution is from another formulation: {', '.join(theirs)}, "
+                f"not {', '.join(ours)}. {advice}"
+            )
+
+
+def _by_name(solution: Solution, matrix: Matrix, names: np.ndarray, source: str) -> np.ndarray:
+    has_stamp = names[-1] in solution.named
+    same_model = round(solution.named.get(names[-1], 0)) == matrix.lower[-1]
+    unknown = sorted(set(solution.named) - set(names))
+    if unknown and has_stamp and not same_model:
+        raise InputError(f"{source}: the values no longer fit: the model has no variable {unknown[0]}. {_EDITED}")
+    if unknown:
+        raise InputError(
+            f"{source}: this solution is from another formulation or workbook: the model has no variable "
+            f"{unknown[0]}. Give import the workbook and the options that export was given."
+        )
+    missing = [name for name in names if name not in solution.named]
+    if missing and not solution.omits_zeros and (same_model or not has_stamp):
+        raise InputError(f"{source}: the file is truncated: it has no value for {missing[0]}. Copy it again.")
+    return np.array([solution.named.get(name, 0.0) for name in names])
+
+
+def _by_number(solution: Solution, matrix: Matrix, source: str) -> np.ndarray:
+    """The numbering is that of the MPS file or of the LP file. The file does not say which, so both are tried."""
+    if len(solution.numbered) != matrix.columns:
+        raise InputError(
+            f"{source}: this solution has {len(solution.numbered)} values and the model has {matrix.columns} "
+            "variables, so it is from another formulation, or the workbook has been edited since the export."
+        )
+    as_in_mps, as_in_lp = np.array(solution.numbered), np.zeros(matrix.columns)
+    as_in_lp[lp_column_order(matrix)] = solution.numbered
+
+    def doubt(values: np.ndarray) -> tuple[bool, bool]:
+        return values[-1] != matrix.lower[-1], not 100_000 <= values[-1] < 1_000_000
+
+    return min(as_in_mps, as_in_lp, key=doubt)
+
+
+def _misfit(matrix: Matrix, values: np.ndarray, digits: int) -> str | None:
+    """The first way in which the values break the model, by more than their digits and solvers' tolerances explain."""
+    precision = 1e-5 if digits <= 6 else 1e-6
+    fractional = matrix.integer & (np.abs(values - np.round(values)) > 1e-4)
+    if fractional.any():
+        at = int(fractional.argmax())
+        return f"{_name(matrix.column_blocks, at)} is {values[at]:g}, not a whole number"
+    for blocks, level, size, lower, upper in (
+        (matrix.column_blocks, values, np.abs(values), matrix.lower, matrix.upper),
+        (
+            matrix.row_blocks,
+            matrix.coefficients @ values,
+            abs(matrix.coefficients) @ np.abs(values),
+            matrix.row_lower,
+            matrix.row_upper,
+        ),
+    ):
+        excess = np.maximum(lower - level, level - upper)
+        broken = excess > 1e-5 + precision * size
+        if broken.any():
+            at = int(broken.argmax())
+            return f"{_name(blocks, at)} is off by {excess[at]:.6g}"
+    return None
+
+
+def _name(blocks: Sequence[Block], number: int) -> str:
+    block = next(block for block in blocks if number < block.span.stop)
+    return str(names_of([block])[number - block.start])

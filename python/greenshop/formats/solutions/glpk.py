@@ -1,0 +1,40 @@
+"""GLPK: the printed report (-o) and the numbered values (-w)."""
+
+from __future__ import annotations
+
+import re
+
+from greenshop.formats.solutions.solution import Claim, CutShort, Solution, collected, number, optional_number
+
+_CLAIMS: dict[str, Claim] = {
+    "INTEGER OPTIMAL": "optimal",
+    "OPTIMAL": "optimal",
+    "INTEGER NON-OPTIMAL": "feasible",
+    "FEASIBLE": "feasible",
+    "INTEGER EMPTY": "infeasible",
+    "INFEASIBLE (FINAL)": "infeasible",
+}
+# A long name pushes the rest of its entry onto the next line.
+_ENTRY = re.compile(r"^ {0,5}\d+ (\S+)\s+(?:\*|B|N[LUFS])?\s*(\S+)", re.MULTILINE)
+
+
+def recognises(text: str) -> bool:
+    return text.startswith(("Problem:", "c Problem:"))
+
+
+def read(text: str) -> Solution:
+    is_numbered = text.startswith("c ")
+    if not text.rstrip().endswith("e o f" if is_numbered else "End of output"):
+        raise CutShort
+    header = dict(re.findall(r"^(?:c )?(Rows|Status|Objective): +(.*?) *$", text, re.MULTILINE))
+    status, rows = header["Status"], int(header["Rows"])
+    claim = _CLAIMS.get(status, "nothing")
+    if claim in ("infeasible", "nothing"):
+        return Solution("GLPK", claim, status)
+    objective = optional_number(header["Objective"].split()[-2])
+    if is_numbered:
+        field = 2 if "\ns mip" in text else 3
+        values = [number(line.split()[field]) for line in text.splitlines() if line.startswith("j ")]
+        return Solution("GLPK", claim, status, {}, values, objective, rows=rows)
+    entries = _ENTRY.findall(text.partition("Column name")[2])
+    return Solution("GLPK", claim, status, collected(entries), [], objective, digits=6, rows=rows)

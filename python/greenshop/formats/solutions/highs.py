@@ -1,0 +1,67 @@
+"""HiGHS: raw, sparse and pretty."""
+
+from __future__ import annotations
+
+import re
+
+from greenshop.formats.solutions.solution import DEFAULT_GAP, Claim, CutShort, Solution, collected, optional_number
+
+
+def recognises(text: str) -> bool:
+    return text.startswith("Model status") or bool(re.match(r"Columns\s+Index Status", text))
+
+
+def read(text: str) -> Solution:
+    return _raw(text) if text.startswith("Model status\n") else _pretty(text)
+
+
+def _field(pattern: str, text: str) -> str | None:
+    match = re.search(f"^{pattern}(.+)\n", text, re.MULTILINE)
+    return match[1].strip() if match else None
+
+
+def _claim(status: str, has_values: bool) -> Claim:
+    if "infeasible" in status.lower():
+        return "infeasible"
+    return "nothing" if not has_values else "optimal" if status == "Optimal" else "feasible"
+
+
+def _section(heading: str, text: str) -> list[list[str]]:
+    match = re.search(rf"^# {heading} (-?\d+).*\n", text, re.MULTILINE)
+    if match is None:
+        raise CutShort
+    *lines, _ = text[match.end() :].split("\n", abs(int(match[1])))
+    if len(lines) < abs(int(match[1])):
+        raise CutShort
+    return [line.split() for line in lines]
+
+
+def _raw(text: str) -> Solution:
+    status, primal = _field("Model status\n", text), _field("# Primal solution values\n", text)
+    if status is None or primal is None:
+        raise CutShort
+    claim = _claim(status, primal == "Feasible")
+    if claim in ("infeasible", "nothing"):
+        return Solution("HiGHS", claim, status)
+    named = collected([(fields[0], fields[1]) for fields in _section("Columns", text)])
+    is_sparse = "# Columns -" in text
+    if not is_sparse and "\n# Rows" in text:
+        _section("Rows", text)
+    objective, bound = (optional_number(_field(name, text)) for name in ("Objective ", "Objective_bound "))
+    return Solution("HiGHS", claim, status, named, [], objective, bound, DEFAULT_GAP, omits_zeros=is_sparse)
+
+
+def _pretty(text: str) -> Solution:
+    status = _field("Model status: ", text)
+    if status is None:
+        raise CutShort
+    lines = text.partition("\nRows\n")[0].splitlines()[2:] if text.startswith("Columns") else []
+    pairs = []
+    for line in lines:
+        # The basis status, the values and the type may all be blank. Lower and upper bound never are.
+        numbers = [field for field in line.split()[1:-1] if re.fullmatch(r"-?(inf|[\d.].*)", field)]
+        if len(numbers) > 2:
+            pairs.append((line.split()[-1], numbers[2]))
+    objective, bound = (optional_number(_field(name, text)) for name in ("Objective value: ", "Objective bound: "))
+    claim = _claim(status, bool(pairs) and objective is not None)
+    return Solution("HiGHS", claim, status, collected(pairs), [], objective, bound, DEFAULT_GAP, digits=6)

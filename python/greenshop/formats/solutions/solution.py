@@ -1,0 +1,49 @@
+"""What a solution file says."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+Claim = Literal["optimal", "feasible", "infeasible", "nothing"]
+DEFAULT_GAP = 1e-4  # at which HiGHS, Gurobi and CPLEX stop and say "optimal"
+
+
+class CutShort(Exception):
+    """The file ends before its format says that it should."""
+
+
+@dataclass(frozen=True)
+class Solution:
+    solver: str
+    claim: Claim = "feasible"  # also for a format that has no status
+    status: str = ""  # in the solver's own words
+    named: dict[str, float] = field(default_factory=dict)
+    numbered: list[float] = field(default_factory=list)  # for a format that has no names
+    objective: float | None = None
+    bound: float | None = None
+    gap: float = 0.0  # the relative gap within which this solver says "optimal"
+    digits: int = 12
+    omits_zeros: bool = False
+    rows: int | None = None
+
+
+def number(text: str | float) -> float:
+    value = float(text)
+    if not math.isfinite(value):
+        raise ValueError(f'"{text}" is not a finite number')
+    return value
+
+
+def optional_number(text: str | float | None) -> float | None:
+    """A bound or an objective; solvers print a missing one as inf or 1e100."""
+    return None if text is None or not abs(float(text)) < 1e20 else float(text)
+
+
+def collected(pairs: list[tuple[str, str]]) -> dict[str, float]:
+    named: dict[str, float] = {}
+    for name, text in pairs:
+        if named.setdefault(name, number(text)) != number(text):
+            raise ValueError(f"{name} has two values")
+    return named

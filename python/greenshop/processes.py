@@ -1,0 +1,80 @@
+"""Calling a function in a fresh Python process, which can be ended at any moment.
+
+multiprocessing would import the caller's script again, and would not run inside a Dask worker.
+"""
+
+from __future__ import annotations
+
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from typing import IO, Any
+
+
+class Child:
+    """Runs function(argument, send, stop). What it sends arrives in `messages`, followed by None when it ends."""
+
+    def __init__(self, function: Callable[..., None], argument: Any) -> None:
+        self.messages: queue.Queue[Any] = queue.Queue()
+        self._stop = threading.Event()
+        # Its own session keeps Ctrl-C away from it, so that the parent decides how it stops.
+        self._process = subprocess.Popen(
+            [sys.executable, "-m", __name__], stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+        )
+        threading.Thread(target=self._feed, args=(self._process.stdin, (function, argument)), daemon=True).start()
+        threading.Thread(target=self._listen, args=(self._process.stdout,), daemon=True).start()
+
+    def ask_to_stop(self) -> None:
+        self._stop.set()
+
+    def end(self) -> None:
+        self._process.kill()
+        self._process.wait()
+        self._stop.set()
+
+    def _feed(self, pipe: IO[bytes], work: Any) -> None:
+        try:
+            with pipe:
+                pickle.dump(work, pipe)
+                pipe.flush()
+                self._stop.wait()
+        except OSError:
+            return  # it has ended already, and _listen says so
+
+    def _listen(self, pipe: IO[bytes]) -> None:
+        with pipe:
+            try:
+                while True:
+                    self.messages.put(pickle.load(pipe))
+            except (EOFError, pickle.UnpicklingError):
+                self.messages.put(None)
+
+
+def _serve() -> None:
+    channel = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # what a solver prints must not reach the channel
+    function, argument = pickle.load(sys.stdin.buffer)
+    stop, lock = threading.Event(), threading.Lock()
+
+    def wait_for_stop() -> None:
+        os.read(0, 1)  # the pipe closes on request, or when the parent dies
+        stop.set()
+
+    def send(message: Any) -> None:
+        with lock:
+            pickle.dump(message, channel)
+            channel.flush()
+
+    threading.Thread(target=wait_for_stop, daemon=True).start()
+    try:
+        function(argument, send, stop)
+    except BrokenPipeError:
+        os._exit(1)
+
+
+if __name__ == "__main__":
+    _serve()

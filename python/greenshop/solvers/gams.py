@@ -1,0 +1,82 @@
+"""GAMS itself, for licence holders. It takes the GAMSPy model, not the matrix."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from greenshop.errors import SolverError
+from greenshop.matrix import Matrix
+from greenshop.solvers.job import ABSOLUTE_GAP, RELATIVE_GAP, Job, Outcome
+
+_WAY_OUT = "Leave out --solver gams: the default route solves the same formulation and needs no licence."
+
+
+def require() -> Any:
+    """A plain container, once it has shown that the engine runs."""
+    import gamspy as gp
+
+    try:
+        container = gp.Container(debugging_level="delete")
+        gp.Set(container, "licence_probe", records=["probe"])
+    except Exception as error:  # the engine fails in many ways, with no common class
+        raise _explained(error) from None
+    return container
+
+
+def solve(build: Callable[[Any], Any], job: Job) -> Outcome:
+    """`build` makes the model in a container; the levels are returned in the order of the job's columns."""
+    import gamspy as gp
+
+    container = require()
+    options = gp.Options(
+        time_limit=job.seconds,
+        threads=job.threads,
+        relative_optimality_gap=RELATIVE_GAP,
+        absolute_optimality_gap=ABSOLUTE_GAP,
+    )
+    try:
+        model = build(container)
+        model.solve(options=options)
+        status, version = gp.ModelStatus, f"GAMS through GAMSPy {gp.__version__}"
+        if model.status in (status.LicenseError,) or model.solve_status == gp.SolveStatus.LicenseError:
+            raise SolverError(f"The GAMS licence does not cover this model. {_WAY_OUT}")
+        if model.status not in (status.OptimalGlobal, status.Integer):
+            infeasible = (status.InfeasibleGlobal, status.IntegerInfeasible, status.InfeasibleNoSolution)
+            return Outcome(finished=model.status in infeasible, version=version)
+        finished = model.solve_status == gp.SolveStatus.NormalCompletion
+        bound = model.objective_value if model.status == status.OptimalGlobal else model.objective_estimation
+        values = levels(container, job.matrix)
+        return Outcome(values, bound if np.isfinite(bound) else -np.inf, finished, None, version)
+    except gp.exceptions.GamspyException as error:
+        raise _explained(error) from None
+    finally:
+        container.close()
+
+
+def levels(container: Any, matrix: Matrix) -> np.ndarray:
+    values = np.clip(np.zeros(matrix.columns), matrix.lower, matrix.upper)
+    for block in matrix.column_blocks:
+        records = container[block.name].records if block.name in container else None
+        if records is None:
+            continue
+        labels = records.iloc[:, : len(block.axes)].to_numpy()
+        level = {
+            tuple(str(label).lower() for label in line): value
+            for line, value in zip(labels, records["level"], strict=True)
+        }
+        for column in range(block.span.start, block.span.stop):
+            values[column] = level.get(tuple(label.lower() for label in block.labels(column)), values[column])
+    return values
+
+
+def _explained(error: Exception) -> SolverError:
+    lines = [line.strip(" *") for line in str(error).splitlines() if line.strip(" *=")]
+    about_licence = [line for line in lines if "licens" in line.lower() or "expired" in line.lower()]
+    if about_licence:
+        return SolverError(
+            f"GAMS has no valid licence here: it is expired, missing or too small ({about_licence[0]}). {_WAY_OUT}"
+        )
+    return SolverError(f"GAMS did not run, often for want of a valid licence ({' '.join(lines)[:300]}). {_WAY_OUT}")

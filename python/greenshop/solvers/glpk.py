@@ -1,0 +1,35 @@
+"""GLPK, through the glpsol program. It has one thread, counts whole seconds and is given no start."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from greenshop.errors import SolverError
+from greenshop.formats.solutions import read_solution
+from greenshop.solvers import program
+from greenshop.solvers.job import Job, Outcome, Watch, model_folder
+
+
+def require() -> str:
+    return program.find("glpsol", "GLPK", "glpk-utils", "brew install glpk, or conda install -c conda-forge glpk")
+
+
+def run(job: Job, watch: Watch) -> Outcome:
+    seconds = max(int(job.seconds), 1)
+    arguments = [require(), "--freemps", "model.mps", "--tmlim", str(seconds), "-w", "out.sol"]
+    with model_folder(job, "glpk") as folder:
+        log = program.execute(arguments, folder, job.seconds, watch)
+        if log is None:
+            return Outcome(version="GLPK")
+        if not (folder / "out.sol").exists():
+            raise SolverError("GLPK wrote no solution file. It ended with: " + log[-400:].strip())
+        solution = read_solution(folder / "out.sol")
+    version = "GLPK " + (program.last_match(r"Solver,? v?(\d\S*)", log) or "")
+    nodes = int(program.last_match(r"\(\d+; (\d+)\)", log) or 0)
+    if solution.claim in ("infeasible", "nothing"):
+        infeasible = solution.claim == "infeasible" or "HAS NO PRIMAL FEASIBLE" in log
+        return Outcome(None, -np.inf, infeasible, nodes, version)
+    values = np.array(solution.numbered)
+    if solution.claim == "optimal":
+        return Outcome(values, job.matrix.objective.at(values), True, nodes, version)
+    return Outcome(values, float(program.last_match(r">=\s+(\d\S*)", log) or -np.inf), False, nodes, version)

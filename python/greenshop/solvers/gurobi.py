@@ -1,0 +1,50 @@
+"""Gurobi, through gurobipy."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from greenshop.errors import SolverError
+from greenshop.solvers.job import (
+    RELATIVE_GAP,
+    STRICT_TOLERANCE,
+    Job,
+    Outcome,
+    Watch,
+    model_folder,
+    package,
+    size_limited,
+)
+
+
+def require() -> Any:
+    return package("gurobipy", "Gurobi")
+
+
+def run(job: Job, watch: Watch) -> Outcome:
+    gurobi = require()
+    try:
+        with (
+            model_folder(job, "gurobi") as folder,
+            gurobi.Env(params={"OutputFlag": 0}) as environment,
+            gurobi.read(str(folder / "model.mps"), environment) as model,
+        ):
+            model.Params.TimeLimit, model.Params.Threads, model.Params.Seed = job.seconds, job.threads, job.seed
+            model.Params.MIPGap = RELATIVE_GAP
+            if job.strict:
+                model.Params.IntFeasTol = STRICT_TOLERANCE
+            if job.start is not None:
+                model.read(str(folder / "start.sol"))
+            with watch.interrupting(model.terminate):
+                model.optimize()
+            values = np.array(model.getAttr("X")) if model.SolCount else None
+            finished = model.Status in (gurobi.GRB.OPTIMAL, gurobi.GRB.INFEASIBLE, gurobi.GRB.INF_OR_UNBD)
+            bound = getattr(model, "ObjBound", -np.inf)
+            version = "Gurobi " + ".".join(map(str, gurobi.gurobi.version()))
+            return Outcome(values, bound if abs(bound) < 1e99 else -np.inf, finished, int(model.NodeCount), version)
+    except gurobi.GurobiError as error:
+        if error.errno == gurobi.GRB.Error.SIZE_LIMIT_EXCEEDED:
+            raise size_limited("Gurobi", job.matrix) from None
+        raise SolverError(f"Gurobi stopped: {error}") from None

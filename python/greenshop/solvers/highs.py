@@ -1,0 +1,70 @@
+"""HiGHS, the embedded solver."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import highspy
+import numpy as np
+
+from greenshop.errors import SolverError
+from greenshop.matrix import Matrix
+from greenshop.solvers.job import ABSOLUTE_GAP, RELATIVE_GAP, STRICT_TOLERANCE, Job, Outcome, Watch
+
+_Status = highspy.HighsModelStatus
+_FINISHED = (_Status.kOptimal, _Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+
+
+def require() -> None:
+    """It is installed with greenshop."""
+
+
+def load(matrix: Matrix) -> Any:
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    rows = matrix.coefficients
+    status = highs.passModel(
+        *(matrix.columns, matrix.rows, matrix.nonzeros, int(highspy.MatrixFormat.kRowwise), 1, 0.0),
+        *(matrix.objective.coefficients, matrix.lower, matrix.upper, matrix.row_lower, matrix.row_upper),
+        *(rows.indptr.astype(np.int32), rows.indices.astype(np.int32), rows.data, matrix.integer.astype(np.int32)),
+    )
+    if status == highspy.HighsStatus.kError:
+        raise SolverError("HiGHS refuses the model, most likely for its very large numbers. Use larger units.")
+    return highs
+
+
+def run(job: Job, watch: Watch) -> Outcome:
+    highs = load(job.matrix)
+    options = {
+        "time_limit": max(job.seconds, 0.01),
+        "threads": job.threads,
+        "random_seed": job.seed,
+        "mip_rel_gap": RELATIVE_GAP,
+        "mip_abs_gap": ABSOLUTE_GAP,
+        **({"mip_feasibility_tolerance": STRICT_TOLERANCE} if job.strict else {}),
+    }
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
+    if job.start is not None:
+        highs.setSolution(len(job.start), np.arange(len(job.start), dtype=np.int32), job.start)
+
+    def improved(event: Any) -> None:
+        found = event.data_out
+        watch.report(found.objective_function_value, -np.inf, np.array(found.mip_solution))
+
+    def poll(event: Any) -> None:
+        watch.report(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound, None)
+        event.interrupt(watch.stop.is_set())
+
+    highs.cbMipImprovingSolution.subscribe(improved)
+    highs.cbMipInterrupt.subscribe(poll)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    found = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    values = np.array(highs.getSolution().col_value) if found or status == _Status.kOptimal else None
+    if status == _Status.kUnbounded:
+        raise SolverError("The model is unbounded.")
+    bound = info.objective_function_value if status == _Status.kOptimal else -np.inf
+    if job.matrix.integer.any() and status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
+        bound = info.mip_dual_bound
+    return Outcome(values, bound, status in _FINISHED, max(info.mip_node_count, 0), f"HiGHS {highs.version()}")

@@ -1,0 +1,96 @@
+"""What goes into a solver and what comes out."""
+
+from __future__ import annotations
+
+import importlib
+import tempfile
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from greenshop.errors import SolverError
+from greenshop.matrix import Matrix
+
+# Ten times finer than what greenshop calls optimal.
+RELATIVE_GAP = 1e-7
+ABSOLUTE_GAP = 1e-9
+STRICT_TOLERANCE = 1e-9
+
+
+@dataclass(frozen=True)
+class Job:
+    """A matrix in portable form."""
+
+    matrix: Matrix
+    seconds: float
+    threads: int = 1
+    seed: int = 0
+    start: np.ndarray | None = None
+    strict: bool = False  # integrality as tight as the solver allows
+
+
+@dataclass(frozen=True)
+class Outcome:
+    values: np.ndarray | None = None
+    bound: float = -np.inf
+    finished: bool = False  # the search ran to its end: optimal if there are values, otherwise infeasible
+    nodes: int | None = None
+    version: str = ""
+
+
+@dataclass
+class Watch:
+    """How a running solver is stopped, and how it tells of progress: best value, bound, and new values if any."""
+
+    stop: threading.Event = field(default_factory=threading.Event)
+    report: Callable[[float, float, np.ndarray | None], None] = lambda value, bound, values: None
+
+    @contextmanager
+    def interrupting(self, interrupt: Callable[[], Any]) -> Iterator[None]:
+        """Calls `interrupt` from another thread for as long as a stop is wanted."""
+        done = threading.Event()
+
+        def relay() -> None:
+            while not done.wait(0.05):
+                if self.stop.is_set():
+                    interrupt()
+
+        thread = threading.Thread(target=relay, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
+
+
+def package(name: str, solver: str) -> Any:
+    try:
+        return importlib.import_module(name)
+    except ImportError:
+        raise SolverError(f"{solver} is not installed. Install it with: pip install {name}") from None
+
+
+def size_limited(solver: str, matrix: Matrix) -> SolverError:
+    return SolverError(
+        f"{solver} has a size-limited licence, and this model ({matrix.rows} rows, {matrix.columns} columns) is past "
+        "the limit. Use a full licence, or leave out --solver: the built-in solvers have no such limit."
+    )
+
+
+@contextmanager
+def model_folder(job: Job, solver: str) -> Iterator[Path]:
+    """A scratch folder with model.mps and, if the job has a start that the solver takes, start.sol."""
+    from greenshop.formats import starts, write_model
+
+    with tempfile.TemporaryDirectory(prefix="greenshop-") as name:
+        folder = Path(name)
+        write_model(job.matrix, folder / "model.mps")
+        if job.start is not None and solver in starts.WRITERS:
+            starts.write_start(job.matrix, job.start.tolist(), solver, folder / "start.sol")
+        yield folder

@@ -1,0 +1,52 @@
+"""Running a solver that is a command-line program."""
+
+from __future__ import annotations
+
+import os
+import re
+import shutil
+import signal
+import subprocess
+import time
+from pathlib import Path
+
+from greenshop.errors import SolverError
+from greenshop.solvers.job import Watch
+
+GRACE = 1.0  # seconds that a solver gets to stop by itself
+
+
+def find(program: str, solver: str, debian: str, others: str) -> str:
+    path = shutil.which(program)
+    if path is None:
+        raise SolverError(
+            f"{solver} is not installed: `{program}` is not on the PATH. Install it with: apt install {debian} "
+            f"(Debian, Ubuntu), or {others}."
+        )
+    return path
+
+
+def execute(arguments: list[str], folder: Path, seconds: float, watch: Watch) -> str | None:
+    """Returns what the program printed, or None if it had to be ended."""
+    deadline = time.monotonic() + seconds + GRACE
+    interrupted = False
+    with (
+        (folder / "log").open("wb") as log,
+        subprocess.Popen(
+            arguments, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
+        ) as process,
+    ):
+        while process.poll() is None:
+            if watch.stop.is_set() and not interrupted:
+                interrupted, deadline = True, min(deadline, time.monotonic() + GRACE)
+                process.send_signal(signal.SIGINT if os.name == "posix" else signal.SIGTERM)
+            if time.monotonic() > deadline:
+                process.kill()
+                return None
+            time.sleep(0.01)
+    return None if interrupted and process.returncode else (folder / "log").read_text(errors="replace")
+
+
+def last_match(pattern: str, log: str) -> str | None:
+    matches = re.findall(pattern, log)
+    return matches[-1] if matches else None
