@@ -1,0 +1,64 @@
+"""A schedule, and what the independent check makes of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+Kind = Literal["process", "setup", "maintenance", "standby", "off"]
+KINDS: tuple[Kind, ...] = ("process", "setup", "maintenance", "standby", "off")
+
+
+@dataclass(frozen=True)
+class Activity:
+    """One row of a schedule. Setup and maintenance rows carry the job that they precede."""
+
+    kind: Kind
+    job: str | None
+    operation: float | None
+    machine: str
+    start: float
+    end: float
+    speed: str | None = None
+    details: Mapping[str, Any] = field(default_factory=dict)  # added by the check, such as power or due date
+    row: int | None = None  # on the sheet that it was read from
+
+    @property
+    def duration(self) -> float:
+        return self.end - self.start
+
+    def as_dict(self) -> dict[str, Any]:
+        names = ("kind", "job", "operation", "machine", "start", "end", *(("speed",) if self.speed else ()))
+        values = {name: getattr(self, name) for name in names} | dict(self.details)
+        return {name: tidy(value) if isinstance(value, float) else value for name, value in values.items()}
+
+
+@dataclass(frozen=True)
+class Violation:
+    """A broken rule, with the activity and the column at fault if there is one."""
+
+    message: str
+    activity: Activity | None = None
+    column: str = "start"
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """Either violations, or the measures and the full schedule with its setups and gaps."""
+
+    violations: Sequence[Violation] = ()
+    schedule: Sequence[Activity] = ()
+    measures: Mapping[str, float] = field(default_factory=dict)
+    parts: Mapping[str, float] = field(default_factory=dict)  # of the cost or the energy
+
+
+def tidy(value: float) -> float:
+    """Drops floating-point dust, and the decimal point of a whole number."""
+    rounded = float(f"{round(float(value), 11):.14g}")
+    return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded
+
+
+def shown(value: float) -> str:
+    """A number for a sentence."""
+    return f"{round(value, 9) + 0.0:.10g}"

@@ -1,0 +1,91 @@
+"""A front as sheets, and as a picture."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from openpyxl import Workbook
+from openpyxl.chart import Reference, ScatterChart, Series
+from openpyxl.utils import get_column_letter
+
+from greenshop.workbook import figures, results, style
+from greenshop.workbook.schedules import schedule_rows
+
+if TYPE_CHECKING:
+    from greenshop.api.fronts import Front
+
+
+def front_rows(front: Front) -> tuple[list[str], list[list[Any]]]:
+    names = list(dict.fromkeys([*front.objectives, *front._instance._problem.objectives]))
+    rows = [
+        [number, *(point.measures[name] for name in names), point.status]
+        for number, point in enumerate(front.points, 1)
+    ]
+    return ["point", *names, "status"], rows
+
+
+def add_front(book: Workbook, front: Front) -> None:
+    lines: list[results.Line] = [
+        ("problem", front.problem, ""),
+        ("objectives", "", ", ".join(front.objectives)),
+        ("points", len(front.points), "None of them is as good as another in every objective."),
+        ("complete", "yes" if front.complete else "no", "Whether it is proven that no such point is missing."),
+        *(("note", "", note) for note in front.notes),
+    ]
+    results.add_lines(
+        book,
+        "Trade-off summary",
+        lines + [line for line in results.run_lines(front.points[0]) if not line[0].startswith("limit on")],
+    )
+
+    header, rows = front_rows(front)
+    sheet = style.add_table(book, "Front", header, rows, filters=True)
+    for number in range(1, len(front.objectives)):
+        chart = ScatterChart(scatterStyle="lineMarker")
+        series = Series(*(Reference(sheet, column, 2, column, len(rows) + 1) for column in (2 + number, 2)))
+        series.marker.symbol, series.marker.size = "circle", 7
+        series.marker.graphicalProperties = style.filled(figures.BLUE)
+        series.graphicalProperties = style.filled(figures.BLUE)
+        series.graphicalProperties.line.noFill = True
+        chart.series.append(series)
+        for axis, column in ((chart.x_axis, 1), (chart.y_axis, 1 + number)):
+            axis.scaling.min, axis.scaling.max = _round_range([row[column] for row in rows])
+        style.add_chart(
+            sheet,
+            chart,
+            header[1],
+            header[1 + number],
+            f"{get_column_letter(len(header) + 2)}{22 * number - 20}",
+            legend=False,
+        )
+
+    header, rows = schedule_rows([activity for point in front.points for activity in point._activities])
+    numbers = (number for number, point in enumerate(front.points, 1) for _ in point._activities)
+    style.add_table(
+        book,
+        "Schedules",
+        ["point", *header],
+        ([number, *row] for number, row in zip(numbers, rows, strict=True)),
+        filters=True,
+    )
+
+
+def _round_range(values: list[float]) -> tuple[float, float]:
+    from matplotlib.ticker import MaxNLocator
+
+    margin = 0.03 * (max(values) - min(values)) or 1
+    ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(max(min(values) - margin, 0), max(values) + margin)
+    return float(ticks[0]), float(ticks[-1])
+
+
+def draw(front: Front, kind: str) -> bytes:
+    first, *others = front.objectives
+    with figures.figure(max(5 * len(others), 7), 4.5) as chart:
+        chart.set_layout_engine("constrained")
+        chart.suptitle(f"{front.problem}: {len(front.points)} points" + (", complete" if front.complete else ""))
+        for axes, name in zip(chart.subplots(1, len(others), squeeze=False)[0], others, strict=True):
+            values = ([point.measures[measure] for point in front.points] for measure in (first, name))
+            axes.plot(*values, "o", color=figures.BLUE, markersize=5)
+            axes.set(xlabel=first, ylabel=name)
+            axes.grid(color="#E6E6E6")
+        return figures.rendered(chart, kind)

@@ -1,0 +1,109 @@
+"""Writing an instance's input sheets, with the notes and checks that make them a template."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.comments import Comment
+from openpyxl.styles import Alignment
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.datavalidation import DataValidation
+
+from greenshop.workbook.schema import LARGEST_NUMBER, SETTINGS, Column, Content, Schema, Square
+from greenshop.workbook.sheets import square_rows
+from greenshop.workbook.style import BOLD, add_table
+
+_SPARE_ROWS = 2000
+
+
+def input_rows(schema: Schema, content: Content) -> dict[str, list[list[Any]]]:
+    """Each input sheet as its header and rows."""
+    sheets = {
+        SETTINGS: [["setting", "value"], *([column.name, content.settings[column.name]] for column in schema.settings)]
+    }
+    for table in schema.tables:
+        columns = table.all_columns(content)
+        records = content.tables.get(table.name, [])
+        sheets[table.name] = [
+            [column.name for column in columns.values()],
+            *([row[key] for key in columns] for row in records),
+        ]
+    for square in schema.squares:
+        for position, name in enumerate(square.sheet_names(content.labels(square.one_per))):
+            if (square.name, position) in content.squares:
+                sheets[name] = square_rows(content.labels(square.over), content.squares[square.name, position])
+    return sheets
+
+
+def add_inputs(book: Workbook, schema: Schema, content: Content) -> None:
+    sheets = {
+        name: add_table(book, name, header, rows) for name, (header, *rows) in input_rows(schema, content).items()
+    }
+    _guide_settings(sheets[SETTINGS], schema)
+    for table in schema.tables:
+        _guide_table(sheets[table.name], list(table.all_columns(content).values()))
+    for square in schema.squares:
+        for name in sheets.keys() & square.sheet_names(content.labels(square.one_per)):
+            _guide_square(sheets[name], square)
+
+
+def describe(column: Column) -> str:
+    unit = f" Unit: {column.unit}." if column.unit else ""
+    return f"{column.meaning}{unit} It is {column.rule}.{'' if column.required else ' Optional.'}"
+
+
+def _guide_settings(sheet: Any, schema: Schema) -> None:
+    sheet.column_dimensions["B"].width = 26
+    _note(sheet["A1"], "The name of a setting. Each has a note of its own.")
+    _note(sheet["B1"], "Its value. Optional settings may be left blank.")
+    for row, column in enumerate(schema.settings, 2):
+        _note(sheet.cell(row, 1), describe(column))
+        _validate(sheet, column, f"B{row}")
+        sheet.cell(row, 2).alignment = Alignment(horizontal="left")
+
+
+def _guide_table(sheet: Any, columns: list[Column]) -> None:
+    last_row = min(sheet.max_row + _SPARE_ROWS, 1_048_576)
+    for position, column in enumerate(columns, 1):
+        letter = get_column_letter(position)
+        _note(sheet.cell(1, position), describe(column))
+        _validate(sheet, column, f"{letter}2:{letter}{last_row}")
+        if column.kind == "label":
+            sheet.column_dimensions[letter].number_format = "@"  # so that Excel makes no date of "1-2"
+            sheet.column_dimensions[letter].width = max(sheet.column_dimensions[letter].width, 16)
+
+
+def _guide_square(sheet: Any, square: Square) -> None:
+    size = sheet.max_row
+    sheet.freeze_panes = "B2"
+    advice = f"It needs a row and a column for each name on {square.over}. Delete the sheet if there are no setups."
+    _note(sheet["A1"], f"{describe(square.cell)} {advice}")
+    for position in range(2, size + 1):
+        sheet.cell(position, 1).font = BOLD
+        if size <= 20:
+            _note(
+                sheet.cell(1, position), f"The setup before this one, after the one in each row. Unit: {square.unit}."
+            )
+    _validate(sheet, square.cell, f"B2:{get_column_letter(size + 200)}{size + 200}")
+
+
+def _note(cell: Any, text: str) -> None:
+    cell.comment = Comment(text, "greenshop", height=60 + 20 * (len(text) // 40), width=320)
+
+
+def _validate(sheet: Any, column: Column, cells: str) -> None:
+    if column.choices:
+        rule = DataValidation("list", '"' + ",".join(column.choices) + '"')
+    elif column.kind == "label" and column.refers_to:
+        rule = DataValidation("list", f"OFFSET('{column.refers_to}'!$A$2,0,0,COUNTA('{column.refers_to}'!$A:$A)-1,1)")
+    elif column.kind != "label":
+        least = f"{-LARGEST_NUMBER:.0f}" if column.signed else "0"
+        rule = DataValidation("whole" if column.kind == "whole" else "decimal", least)
+        rule.operator = "greaterThan" if column.positive else "greaterThanOrEqual"
+    else:
+        return
+    rule.allow_blank, rule.showErrorMessage = True, True
+    rule.errorTitle, rule.error = "greenshop", f"This must be {column.rule}."
+    rule.add(cells)
+    sheet.add_data_validation(rule)

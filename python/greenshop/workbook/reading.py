@@ -1,0 +1,155 @@
+"""Reading a workbook's sheets against a schema, with every fault collected."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from greenshop.errors import closest, suggestion
+from greenshop.workbook import cells
+from greenshop.workbook.cell_reader import CellReader
+from greenshop.workbook.faults import Faults
+from greenshop.workbook.schema import FORMAT, SETTINGS, Column, Content, Schema
+from greenshop.workbook.sheets import Sheet
+from greenshop.workbook.squares import read_square
+from greenshop.workbook.tables import MISSPELT, find_header, read_table
+
+RESULT_SHEETS = ("Summary", "Schedule", "Machine use", "Gantt", "Front", "Schedules")
+_SETTINGS_HEADER = {name: Column(name, "") for name in ("setting", "value")}
+
+
+def read_content(sheets: Sequence[Sheet], schemas: Mapping[str, Schema], faults: Faults) -> Content:
+    """Raises at once only if the problem or the format is unknown; other faults are left in `faults`."""
+    content = Content()
+    reader = CellReader(sheets, content, faults)
+    shelf = _Shelf(sheets, faults)
+    written = _written_settings(shelf.take(SETTINGS, required=True), faults)
+    faults.raise_any()
+    schema = schemas[_problem(written, schemas, reader)]
+    _read_settings(written, schema, reader)
+    for table in schema.tables:
+        sheet = shelf.take(table.name, table.required)
+        if sheet is not None and (sheet.rows or table.required):
+            content.tables[table.name] = read_table(sheet, table, reader)
+    for square in schema.squares:
+        owners = content.labels(square.one_per) if square.one_per else [""]
+        for position, (owner, name) in enumerate(zip(owners, square.sheet_names(owners), strict=True)):
+            sheet = shelf.take(name, False, f"{square.name} {owner}", f"{square.name} #{position + 1}")
+            if sheet is not None and sheet.rows and content.labels(square.over):
+                noun = schema.table(square.over).columns[0].name
+                content.squares[square.name, position] = read_square(sheet, square, noun, reader)
+    shelf.report_the_rest([square.name for square in schema.squares if square.one_per])
+    return content
+
+
+def find_sheet(sheets: Sequence[Sheet], name: str) -> Sheet | None:
+    return next((sheet for sheet in sheets if cells.folded(sheet.name) == cells.folded(name)), None)
+
+
+class _Shelf:
+    """The sheets that nothing has claimed yet."""
+
+    def __init__(self, sheets: Sequence[Sheet], faults: Faults) -> None:
+        self.sheets, self.faults = list(sheets), faults
+        self.absent: list[str] = []
+
+    def take(self, name: str, required: bool, *other_names: str) -> Sheet | None:
+        names = {cells.folded(spelling) for spelling in (name, *other_names)}
+        matches = [sheet for sheet in self.sheets if sheet.name == name]
+        matches = matches or [sheet for sheet in self.sheets if cells.folded(sheet.name) in names]
+        if len(matches) > 1:
+            self.faults.error(
+                f"{matches[1].name}!A1", f'this and "{matches[0].name}" could both be {name}. Rename one.'
+            )
+        self.sheets = [sheet for sheet in self.sheets if not any(sheet is match for match in matches)]
+        if matches:
+            return matches[0]
+        if required:
+            hint = suggestion(name, (sheet.name for sheet in self.sheets)).replace("Did you mean", "Is it")
+            start = " `greenshop new` writes a template." if name == SETTINGS else ""
+            self.faults.error("", f'there is no sheet "{name}".{hint}{start}')
+        else:
+            self.absent.append(name)
+        return None
+
+    def report_the_rest(self, prefixes: list[str]) -> None:
+        stems = tuple(cells.folded(prefix).removesuffix("s") for prefix in prefixes)
+        for sheet in self.sheets:
+            if not sheet.rows or sheet.name in RESULT_SHEETS:
+                continue
+            meant = closest(sheet.name, self.absent, MISSPELT)
+            if meant is None and cells.folded(sheet.name).startswith(stems):
+                meant = closest(sheet.name, self.absent, 0)
+            if meant:
+                message = f'the sheet "{sheet.name}" is not known. Did you mean "{meant}"? If not, rename it.'
+                self.faults.error(f"{sheet.name}!A1", message)
+            else:
+                self.faults.warn(f"{sheet.name}!A1", f'the sheet "{sheet.name}" is not read.')
+
+
+Written = list[tuple[str, object, str, str]]  # a setting's name and value, and the place of each
+
+
+def _written_settings(sheet: Sheet | None, faults: Faults) -> Written:
+    if sheet is None:
+        return []
+    header, found = find_header(sheet, _SETTINGS_HEADER)
+    positions = {key: position for position, key in reversed(found.items())}
+    if len(positions) < 2:
+        faults.error(f"{sheet.name}!A1", "no header row was found. The columns are: setting, value.")
+        return []
+    left, right = positions["setting"], positions["value"]
+    return [
+        (cells.text(content.get(left, "")), content.get(right), sheet.place(row, left), sheet.place(row, right))
+        for row, content in sheet.rows.items()
+        if row > header and (left in content or right in content)
+    ]
+
+
+def _problem(written: Written, schemas: Mapping[str, Schema], reader: CellReader) -> str:
+    settings = {column.name: column for column in next(iter(schemas.values())).settings}
+    given = {cells.folded(name): (value, place) for name, value, _, place in reversed(written)}
+    if "format" in given:
+        version = reader.read(given["format"][0], settings["format"], given["format"][1])
+        if version is not None and version > FORMAT:
+            message = (
+                f"this workbook has format {version:g}, and this greenshop reads up to {FORMAT}. Upgrade greenshop."
+            )
+            reader.faults.error(given["format"][1], message)
+            reader.faults.raise_any()
+    problem = None
+    if "problem" in given:
+        problem = reader.read(given["problem"][0], settings["problem"], given["problem"][1])
+    else:
+        near = closest("problem", (name for name, *_ in written))
+        place = next((place for name, _, place, _ in written if name == near), f"{SETTINGS}!A2")
+        reader.faults.error(place, f'the setting "problem" is missing. It must be {settings["problem"].rule}.')
+    if problem is None:
+        reader.faults.raise_any()
+    return str(problem)
+
+
+def _read_settings(written: Written, schema: Schema, reader: CellReader) -> None:
+    record, faults = reader.content.settings, reader.faults
+    columns = {cells.folded(column.name): column for column in schema.settings}
+    misspelt = set()
+    for name, value, name_place, place in written:
+        bare, unit = cells.without_unit(name)
+        column = columns.get(cells.folded(bare))
+        if column is None:
+            if meant := closest(bare, (column.name for column in schema.settings), MISSPELT):
+                faults.error(name_place, f'the setting "{name}" is not known. Did you mean "{meant}"?')
+                misspelt.add(meant)
+            else:
+                faults.warn(name_place, f'the setting "{name}" is not read.')
+        elif column.name in record.values:
+            faults.error(
+                name_place, f'the setting "{name}" is a duplicate of {record.places[column.name]}. Delete one.'
+            )
+        else:
+            reader.note_unit(unit, column, name_place)
+            record.values[column.name], record.places[column.name] = reader.read(value, column, place), place
+    for column in schema.settings:
+        if column.name not in record.values:
+            record.values[column.name] = column.default
+            if column.required and column.name not in misspelt:
+                faults.error(written[-1][2], f'the setting "{column.name}" is missing. Add a row for it; it may be 0.')

@@ -1,0 +1,143 @@
+"""What a problem's workbook holds."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+
+FORMAT = 1
+SETTINGS = "Settings"
+LARGEST_NUMBER = 1e9
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of a table, or one setting."""
+
+    name: str
+    meaning: str
+    kind: Literal["label", "number", "whole"] = "number"
+    unit: str = ""
+    required: bool = True
+    default: Any = None
+    positive: bool = False
+    signed: bool = False
+    refers_to: str = ""  # the sheet whose first column lists the allowed labels
+    choices: tuple[str, ...] = ()
+    fills_down: bool = False  # blank means the same as above, if the columns before it are blank too
+
+    @property
+    def is_time(self) -> bool:
+        return self.unit in ("time", "minutes")
+
+    @property
+    def rule(self) -> str:
+        if self.choices:
+            return "one of " + ", ".join(self.choices)
+        if self.kind == "label":
+            return f"a name from {self.refers_to}" if self.refers_to else "a name"
+        number = "a whole number" if self.kind == "whole" else "a number"
+        return number if self.signed else f"{number} above 0" if self.positive else f"{number}, 0 or more"
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    meaning: str
+    columns: tuple[Column, ...]
+    key: tuple[str, ...] = ()  # no two rows may agree in these
+    required: bool = True
+    repeated: Column | None = None  # one more such column for each label of the sheet that it refers to
+
+    def all_columns(self, content: Content) -> dict[str, Column]:
+        """By the key under which a record holds each."""
+        columns = {column.name: column for column in self.columns}
+        if self.repeated:
+            for label in content.labels(self.repeated.refers_to):
+                columns[repeated_key(label)] = replace(self.repeated, name=label, refers_to="")
+        return columns
+
+
+@dataclass(frozen=True)
+class Square:
+    """An optional matrix over the labels of a sheet, with "from" down the side and "to" across the top."""
+
+    name: str
+    meaning: str
+    over: str
+    unit: str
+    one_per: str = ""  # one such sheet for each label of this sheet
+    has_diagonal: bool = False
+
+    @property
+    def cell(self) -> Column:
+        return Column(self.name.lower().removesuffix("s"), self.meaning, unit=self.unit)
+
+    def sheet_names(self, labels: list[str]) -> list[str]:
+        """Excel allows 31 characters and forbids some, so a label may be shortened or stand as its number."""
+        if not self.one_per:
+            return [self.name]
+        names = [re.sub(r"[\[\]:*?/\\]", "_", f"{self.name} {label}")[:31].rstrip("' ") for label in labels]
+        distinct = len({name.casefold() for name in names}) == len(names)
+        return names if distinct else [f"{self.name} #{number + 1}" for number in range(len(labels))]
+
+
+@dataclass(frozen=True)
+class Schema:
+    tables: tuple[Table, ...]
+    squares: tuple[Square, ...] = ()
+    settings: tuple[Column, ...] = ()
+
+    def table(self, name: str) -> Table:
+        return next(table for table in self.tables if table.name == name)
+
+
+def common_settings(problems: tuple[str, ...], objectives: tuple[str, ...]) -> tuple[Column, ...]:
+    return (
+        Column("problem", "Which problem the workbook describes.", "label", choices=problems),
+        Column("format", "The workbook format.", "whole", required=False, default=FORMAT, positive=True),
+        Column("objective", "What to minimise.", "label", required=False, choices=objectives),
+        Column("time limit", "How long to search.", unit="seconds", required=False, positive=True),
+    )
+
+
+@dataclass
+class Record:
+    """One row that has been read: its values, and where each came from. A faulty value is None."""
+
+    values: dict[str, Any]
+    places: dict[str, str]
+    row: int = 0
+
+    def __getitem__(self, name: str) -> Any:
+        return self.values[name]
+
+    def has(self, *names: str) -> bool:
+        return all(self.values.get(name) is not None for name in names)
+
+
+def repeated_key(label: str) -> str:
+    """Where a record keeps a repeated column, apart from the named ones."""
+    return f"@{label}"
+
+
+@dataclass
+class Content:
+    """A workbook's input, in the schema's own spelling."""
+
+    settings: Record = field(default_factory=lambda: Record({}, {}))
+    tables: dict[str, list[Record]] = field(default_factory=dict)
+    squares: dict[tuple[str, int], np.ndarray] = field(default_factory=dict)  # by name and `one_per` position
+
+    def labels(self, sheet: str) -> list[str]:
+        firsts = (next(iter(record.values.values())) for record in self.tables.get(sheet, []))
+        return list(dict.fromkeys(label for label in firsts if label is not None))
+
+    def numbers(self, sheet: str, column: str) -> np.ndarray:
+        return np.array([record[column] for record in self.tables[sheet]], dtype=float)
+
+    def square(self, name: str, size: int, position: int = 0) -> np.ndarray:
+        return self.squares.get((name, position), np.zeros((size, size)))

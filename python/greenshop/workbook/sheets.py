@@ -1,0 +1,50 @@
+"""A sheet as its filled cells, whether it came from a file or from rows in memory."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from openpyxl.utils import get_column_letter
+
+Rows = Sequence[Sequence[Any]]
+
+
+@dataclass(frozen=True)
+class Unusable:
+    """Stands for a cell that has no value to read; `reason` completes "the cell ..."."""
+
+    reason: str
+
+
+@dataclass(frozen=True)
+class Sheet:
+    name: str
+    rows: dict[int, dict[int, Any]]  # by row and column number, from 1, in order
+
+    def place(self, row: int, column: int) -> str:
+        return f"{self.name}!{get_column_letter(column)}{row}"
+
+
+def is_blank(value: Any) -> bool:
+    return value is None or (isinstance(value, str) and not value.strip("\u200b\ufeff").strip())
+
+
+def filled(values: Iterable[Any]) -> dict[int, Any]:
+    return {column: value for column, value in enumerate(values, 1) if not is_blank(value)}
+
+
+def from_rows(tables: Mapping[str, Rows]) -> list[Sheet]:
+    return [
+        Sheet(name, {number: cells for number, row in enumerate(rows, 1) if (cells := filled(row))})
+        for name, rows in tables.items()
+    ]
+
+
+def square_rows(labels: Sequence[str], values: ArrayLike) -> list[list[Any]]:
+    """A from/to matrix as the rows of a sheet."""
+    lines = zip(labels, np.asarray(values).tolist(), strict=True)
+    return [["from \\ to", *labels], *([label, *line] for label, line in lines)]

@@ -1,0 +1,168 @@
+"""Reading setups: a matrix in any order, or a list with from, to and a value."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from greenshop.workbook import cells
+from greenshop.workbook.cell_reader import CellReader
+from greenshop.workbook.schema import Column, Square, Table
+from greenshop.workbook.sheets import Sheet
+from greenshop.workbook.tables import find_header, read_table
+
+_NOTHING = ("-", "–", "—", "x", "X")  # how people strike out a diagonal
+
+
+def read_square(sheet: Sheet, square: Square, noun: str, reader: CellReader) -> np.ndarray:
+    """`noun` is what the labels are, such as "job"."""
+    labels = reader.content.labels(square.over)
+    numbers = {label: number for number, label in enumerate(labels)}
+    ends = {name: Column(name, "", "label", refers_to=square.over) for name in ("from", "to")}
+    spellings = ends | {f"{name} {noun}": replace(end, name=f"{name} {noun}") for name, end in ends.items()}
+    header, found = find_header(sheet, spellings)
+    matrix_header = _matrix_header(sheet, square, reader)
+    if len({key.split()[0] for key in found.values()}) == 2 and not matrix_header[2] > 1:
+        columns = [spellings[key] for key in sorted(set(found.values()))][:2]
+        return _from_list(sheet, square, header, columns, numbers, reader)
+    return _from_matrix(sheet, square, noun, matrix_header[:2], numbers, reader)
+
+
+def _matrix_header(sheet: Sheet, square: Square, reader: CellReader) -> tuple[int, int, int]:
+    """The row of "to" labels, the column of "from" labels, and how many labels that row has."""
+    best, most = (0, 0, 0), (0, 0)
+    rows = list(sheet.rows)
+    for at, row in enumerate(rows[:20]):
+        named = {
+            column: label for column, value in sheet.rows[row].items() if (label := reader.find(value, square.over))
+        }
+        count = len(set(named.values()))
+        if named and count > most[0] and at + 1 < len(rows):
+            sides = {column for below in rows[at + 1 : at + 4] for column in sheet.rows[below] if column < min(named)}
+            for side in sorted(sides, reverse=True):
+                down = {reader.find(sheet.rows[below].get(side), square.over) for below in rows[at + 1 :]} - {None}
+                if down and (count, len(down)) > most:
+                    best, most = (row, side, count), (count, len(down))
+    return best
+
+
+def _from_matrix(
+    sheet: Sheet, square: Square, noun: str, corner: tuple[int, int], numbers: dict[str, int], reader: CellReader
+) -> np.ndarray:
+    matrix = np.zeros((len(numbers), len(numbers)))
+    header, side = corner
+    if not header:
+        reader.faults.error(
+            f"{sheet.name}!A1",
+            f"no matrix was found. List the names from {square.over} across the top and down the side, "
+            "or use three columns: from, to and the value.",
+        )
+        return matrix
+    across = {column: value for column, value in sheet.rows[header].items() if column > side}
+    columns = _edge(
+        sheet, square, noun, {(header, column): value for column, value in across.items()}, "column", reader
+    )
+    body = {column for _, column in columns.values()}
+    down = {
+        (row, side): content[side]
+        for row, content in sheet.rows.items()
+        if row > header and side in content and (body & content.keys() or reader.find(content[side], square.over))
+    }
+    cell = square.cell
+    targets = [(numbers[target], column) for target, (_, column) in columns.items()]
+    for source, (row, _) in _edge(sheet, square, noun, down, "row", reader).items():
+        content, line = sheet.rows[row], matrix[numbers[source]]
+        for target, column in targets:
+            value: Any = content.get(column)
+            if target == numbers[source]:
+                line[target] = _diagonal(value, square, noun, sheet.place(row, column), reader)
+            elif type(value) in (int, float) and 0 <= value < 1e6:  # the usual cell, without naming its place
+                line[target] = value
+            else:
+                line[target] = reader.read(value, cell, sheet.place(row, column)) or 0
+    return matrix
+
+
+def _edge(
+    sheet: Sheet, square: Square, noun: str, written: dict[tuple[int, int], object], line: str, reader: CellReader
+) -> dict[str, tuple[int, int]]:
+    """Where each label stands along one edge of the matrix."""
+    found: dict[str, tuple[int, int]] = {}
+    strangers = []
+    for at, value in written.items():
+        label = reader.find(value, square.over)
+        if label is None:
+            strangers.append((sheet.place(*at), value))
+        elif found.setdefault(label, at) != at:
+            first = sheet.place(*found[label])
+            reader.faults.error(sheet.place(*at), f'{noun} "{label}" is a duplicate of {first}. Delete one {line}.')
+    missing = [label for label in reader.content.labels(square.over) if label not in found]
+    for place, value in strangers:
+        if missing:
+            reader.read(value, Column(noun, "", "label", refers_to=square.over), place)
+        else:
+            reader.faults.warn(
+                place, f'the {line} "{cells.text(value)}" is not read: it is not on the {square.over} sheet.'
+            )
+    for label in missing[len(strangers) :]:
+        reader.faults.error(sheet.place(*next(iter(written))), f'{noun} "{label}" has no {line} in this matrix.')
+    return found
+
+
+def _diagonal(value: object, square: Square, noun: str, place: str, reader: CellReader) -> float:
+    if value is None or (isinstance(value, str) and value.strip() in _NOTHING):
+        return 0.0
+    number = reader.read(value, square.cell, place) or 0.0
+    if number and not square.has_diagonal:
+        reader.faults.error(place, f"there is no setup within one {noun}. Leave this blank or 0.")
+    return number
+
+
+def _from_list(
+    sheet: Sheet, square: Square, header: int, ends: list[Column], numbers: dict[str, int], reader: CellReader
+) -> np.ndarray:
+    matrix = np.zeros((len(numbers), len(numbers)))
+    end_names = {cells.folded(end.name) for end in ends}
+    others = [
+        name
+        for value in sheet.rows[header].values()
+        if cells.folded(name := cells.without_unit(value)[0]) not in end_names
+    ]
+    words = {
+        "value",
+        "setup",
+        "setups",
+        "duration",
+        square.unit,
+        *square.cell.name.split(),
+        square.cell.name,
+        square.name,
+    }
+    words |= {"time", "setup time"} if square.cell.is_time else set()
+    meant = [name for name in others if cells.folded(name) in map(cells.folded, words)] or others
+    if len(meant) != 1:
+        place = sheet.place(header, max(sheet.rows[header]))
+        reader.faults.error(place, 'beside from and to, exactly one column must hold the values. Name it "value".')
+        return matrix
+    source, target = (end.name for end in ends)
+    amount = replace(square.cell, name=meant[0])
+    records = read_table(sheet, Table(sheet.name, "", (*ends, amount), key=(source, target)), reader)
+    given = np.eye(len(numbers), dtype=bool)
+    for record in records:
+        if record.has(source, target):
+            at, value = (numbers[record[source]], numbers[record[target]]), record[amount.name] or 0.0
+            given[at] = True
+            matrix[at] = (
+                _diagonal(value, square, "class", record.places[amount.name], reader) if at[0] == at[1] else value
+            )
+    if records and not given.all():
+        labels, missing = list(numbers), np.argwhere(~given)
+        more = f", nor for {len(missing) - 1} more pairs" if len(missing) > 1 else ""
+        reader.faults.error(
+            records[-1].places[source],
+            f'there is no row from "{labels[missing[0, 0]]}" to "{labels[missing[0, 1]]}"{more}. '
+            "List every pair, with 0 where no setup is needed.",
+        )
+    return matrix
