@@ -16,7 +16,7 @@ def build(gms: Container, data: FlexibleData, request: Request, links: np.ndarra
     k = index(gms, "k", data.jobs, "jobs")
     j = index(gms, "j", data.machines, "machines")
     k_p, l_p = Alias(gms, "k_p", k), Alias(gms, "l_p", l)
-    horizon = data.horizon + request.extra_time
+    horizon = data.horizon + request.extra_time if links is None else request.horizon(data.horizon)
     place = np.c_[data.job, data.position]
     can_lead = data.able.copy()
     if links is None:

@@ -13,6 +13,7 @@ from greenshop.solvers.job import ABSOLUTE_GAP, RELATIVE_GAP, STRICT_TOLERANCE, 
 
 _Status = highspy.HighsModelStatus
 _FINISHED = (_Status.kOptimal, _Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
 
 
 def require() -> None:
@@ -41,6 +42,7 @@ def run(job: Job, watch: Watch) -> Outcome:
         "random_seed": job.seed,
         "mip_rel_gap": RELATIVE_GAP,
         "mip_abs_gap": ABSOLUTE_GAP,
+        **({"mip_max_nodes": job.most_nodes} if job.most_nodes else {}),
         **({"mip_feasibility_tolerance": STRICT_TOLERANCE} if job.strict else {}),
     }
     for option, value in options.items():
@@ -65,6 +67,6 @@ def run(job: Job, watch: Watch) -> Outcome:
     if status == _Status.kUnbounded:
         raise SolverError("The model is unbounded.")
     bound = info.objective_function_value if status == _Status.kOptimal else -np.inf
-    if job.matrix.integer.any() and status in (_Status.kOptimal, _Status.kTimeLimit, _Status.kInterrupt):
+    if job.matrix.integer.any() and status in (_Status.kOptimal, *_STOPPED):
         bound = info.mip_dual_bound
     return Outcome(values, bound, status in _FINISHED, max(info.mip_node_count, 0), f"HiGHS {highs.version()}")

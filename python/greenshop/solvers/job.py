@@ -31,6 +31,7 @@ class Job:
     threads: int = 1
     seed: int = 0
     start: np.ndarray | None = None
+    most_nodes: int | None = None  # a limit that, unlike time, is the same on every run; HiGHS only
     strict: bool = False  # integrality as tight as the solver allows
 
 

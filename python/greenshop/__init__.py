@@ -1,0 +1,68 @@
+"""Energy-aware scheduling: Excel in, GAMSPy models, any solver, Excel out.
+
+What is listed in `__all__`, here and in `greenshop.algebra` and `greenshop.formats`, is the public API.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from greenshop.api.checking import Check, check
+    from greenshop.api.creating import convert, generate, new
+    from greenshop.api.fronts import Front, pareto
+    from greenshop.api.instance import Instance, instance_from_tables, read_instance
+    from greenshop.api.modelling import Export, Model, export, formulate, import_solution
+    from greenshop.api.result import Result
+    from greenshop.api.solving import solve
+    from greenshop.errors import InputError
+    from greenshop.experiments.comparing import Comparison, compare
+
+__version__ = "0.1.0"
+__all__ = [
+    "Check",
+    "Comparison",
+    "Export",
+    "Front",
+    "InputError",
+    "Instance",
+    "Model",
+    "Result",
+    "check",
+    "compare",
+    "convert",
+    "export",
+    "formulate",
+    "generate",
+    "import_solution",
+    "instance_from_tables",
+    "new",
+    "pareto",
+    "read_instance",
+    "solve",
+]
+
+# Each module is loaded on first use, so that a command pays only for what it needs.
+_MODULES = {
+    "api.checking": ("Check", "check"),
+    "api.creating": ("convert", "generate", "new"),
+    "api.fronts": ("Front", "pareto"),
+    "api.instance": ("Instance", "instance_from_tables", "read_instance"),
+    "api.modelling": ("Export", "Model", "export", "formulate", "import_solution"),
+    "api.result": ("Result",),
+    "api.solving": ("solve",),
+    "errors": ("InputError",),
+    "experiments.comparing": ("Comparison", "compare"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"greenshop.{module}"), name)
+    raise AttributeError(f"module 'greenshop' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

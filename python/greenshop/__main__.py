@@ -1,0 +1,3 @@
+from greenshop.cli import main
+
+main()

@@ -1,0 +1,51 @@
+"""New instances: an example, a random one, or one from a classic text format."""
+
+from __future__ import annotations
+
+import inspect
+import os
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from greenshop import files
+from greenshop.api.instance import Instance, from_tables
+from greenshop.errors import InputError, choose
+from greenshop.problems import PROBLEMS
+from greenshop.workbook.loading import MOST_CELLS
+
+
+def new(problem: str) -> Instance:
+    """A small example that solves as it stands. Saved, it is the problem's template."""
+    name = choose(problem, PROBLEMS, "a problem")
+    return from_tables(name, PROBLEMS[name].example(), "the example")
+
+
+def generate(problem: str, *, seed: int = 0, **sizes: int) -> Instance:
+    """A random instance; the same for the same seed and sizes. The problem's page lists its `sizes`."""
+    chosen = PROBLEMS[choose(problem, PROBLEMS, "a problem")]
+    defaults = {
+        name: option.default for name, option in list(inspect.signature(chosen.generate).parameters.items())[1:]
+    }
+    for name, size in sizes.items():
+        if name not in defaults:
+            known = ", ".join(f"--{option.replace('_', '-')}" for option in defaults)
+            raise InputError(f"--{name.replace('_', '-')} is no size option of {chosen.name}. It takes {known}.")
+        if size < (name != "ranges"):
+            raise InputError(f"--{name.replace('_', '-')} must be 1 or more, not {size}.")
+    if seed < 0:
+        raise InputError(f"The seed must be 0 or more, not {seed}.")
+    if (cells := chosen.generated_cells(defaults | sizes)) > MOST_CELLS:
+        raise InputError(f"That would make about {cells:,} cells; the limit for a workbook is {MOST_CELLS:,}.")
+    return from_tables(chosen.name, chosen.generate(np.random.default_rng(seed), **sizes), "the generated instance")
+
+
+def convert(path: files.PathLike, source: str) -> Instance:
+    """Read a classic "jobshop" or "fjsp" text file. Those have no energy data, so the objective is makespan."""
+    readers = {
+        name: (problem.name, read) for problem in PROBLEMS.values() for name, read in problem.text_formats.items()
+    }
+    problem, read = readers[choose(source, readers, "a text format")]
+    tables = read(files.read_text(path), os.fspath(path))
+    return replace(from_tables(problem, tables, os.fspath(path)), path=Path(path))

@@ -1,0 +1,100 @@
+"""The trade-off between objectives."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from greenshop import files
+from greenshop.api.instance import Book, Instance, as_instance
+from greenshop.api.result import Result, data_frame, result_of
+from greenshop.errors import InputError
+from greenshop.search.driver import Driver, chosen_way
+from greenshop.search.sweeping import Sweep
+from greenshop.workbook import fronts, style
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Front:
+    """Schedules of which none is as good as another in every objective."""
+
+    problem: str
+    objectives: tuple[str, ...]
+    points: tuple[Result, ...]
+    complete: bool  # proven to hold every such point
+    notes: tuple[str, ...]
+    _instance: Instance = field(repr=False)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row per point, with its measures."""
+        return data_frame(fronts.front_rows(self))
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        head = {"problem": self.problem, "objectives": list(self.objectives), "complete": self.complete}
+        return head | {"notes": list(self.notes), "points": [point.to_dict() for point in self.points]}
+
+    def save(self, path: files.PathLike) -> Path:
+        """Write the front, its chart and every schedule. Returns where they went, as `Result.save` does."""
+        target, book = self._target(path, (".xlsx",)), style.new_book()
+        fronts.add_front(book, self)
+        self._instance._add_sheets(book)
+        return files.write_somewhere(target, style.to_bytes(book))
+
+    def plot(self, path: files.PathLike) -> Path:
+        """Write the trade-off curve as .png, .svg or .pdf."""
+        target = self._target(path, files.PLOT_SUFFIXES)
+        return files.write_somewhere(target, fronts.draw(self, target.name.lower()[-3:]))
+
+    def _target(self, path: files.PathLike, suffixes: tuple[str, ...]) -> Path:
+        if not self.points:
+            raise InputError("There is no front to write: no schedule was found.")
+        return files.check_output(path, [self._instance.path], suffixes)
+
+
+def pareto(
+    book: Book,
+    *,
+    objectives: Sequence[str] | None = None,
+    points: int | None = None,
+    model: str | None = None,
+    method: str | None = None,
+    solver: str | None = None,
+    limits: Mapping[str, float] | None = None,
+    time_limit: float | None = None,
+    threads: int | None = None,
+    seed: int = 0,
+    start: bool = True,
+    events: int | None = None,
+    delta_n: int | None = None,
+    progress: bool = False,
+) -> Front:
+    """Find the non-dominated schedules, or at most `points` of them. The time limit covers the whole sweep."""
+    instance = as_instance(book)
+    problem, seconds = instance._problem, instance._seconds(time_limit)
+    if len(problem.objectives) < 2:
+        raise InputError(f"{problem.name} has only one objective, so it has no front. Use solve.")
+    names = tuple(map(instance._measure, objectives or problem.front))
+    if len(names) < 2 or len(set(names)) < len(names):
+        raise InputError(f"A front needs two or more different objectives, from {', '.join(problem.objectives)}.")
+    if points is not None and points < 1:
+        raise InputError(f"The number of points must be 1 or more, not {points}.")
+    way = chosen_way(problem, instance._data, model, method, solver, start, events=events, delta_n=delta_n)
+    driver = Driver(problem, instance._data, way, threads, seed)
+    sweep = Sweep(driver, names, instance._request(None, limits).limits, seconds, points)
+    with driver.running(progress):
+        complete = sweep.run()
+        if not sweep.found and sweep.failure is not None:
+            driver.explain_limits(sweep.failure, sweep.remaining)
+            sweep.notes = [*result_of(instance, sweep.failure, driver, seconds).notes]
+    results = [result_of(instance, search, driver, seconds) for search in sweep.points()[:points]]
+    notes = dict.fromkeys([*sweep.notes, *(note for result in results for note in result.notes)])
+    return Front(
+        problem.name, names, tuple(replace(result, notes=()) for result in results), complete, tuple(notes), instance
+    )

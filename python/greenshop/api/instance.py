@@ -1,0 +1,127 @@
+"""An instance: the checked input of one problem."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gams_models.request import Request
+from greenshop import files
+from greenshop.errors import InputError, choose
+from greenshop.problems import PROBLEMS
+from greenshop.problems.problem import Problem, Tables
+from greenshop.workbook import inputs, style
+from greenshop.workbook.faults import Faults
+from greenshop.workbook.loading import load_sheets
+from greenshop.workbook.reading import read_content
+from greenshop.workbook.schema import SETTINGS, Content, common_settings
+from greenshop.workbook.sheets import Sheet, from_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from openpyxl import Workbook
+
+DEFAULT_TIME_LIMIT = 60.0
+SCHEMAS = {
+    name: replace(
+        problem.schema, settings=common_settings(tuple(PROBLEMS), tuple(problem.objectives)) + problem.schema.settings
+    )
+    for name, problem in PROBLEMS.items()
+}
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Made by `read_instance`, `instance_from_tables`, `new`, `generate` or `convert`."""
+
+    problem: str
+    path: Path | None
+    warnings: tuple[str, ...]  # what the workbook holds that is not read
+    _content: Content = field(repr=False)
+    _data: Any = field(repr=False)
+
+    @property
+    def _problem(self) -> Problem:
+        return PROBLEMS[self.problem]
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The input sheets by name, in the form that `instance_from_tables` takes."""
+        import pandas as pd
+
+        rows = inputs.input_rows(SCHEMAS[self.problem], self._content)
+        return {name: pd.DataFrame(body, columns=header) for name, (header, *body) in rows.items()}
+
+    def save(self, path: files.PathLike) -> Path:
+        """Write it as a workbook with notes, drop-downs and number checks."""
+        target, book = files.check_output(path, [self.path], (".xlsx",)), style.new_book()
+        self._add_sheets(book)
+        return files.write(target, [style.to_bytes(book)])
+
+    def _add_sheets(self, book: Workbook) -> None:
+        inputs.add_inputs(book, SCHEMAS[self.problem], self._content)
+
+    def _measure(self, name: str) -> str:
+        return choose(name, self._problem.objectives, f"a measure of {self.problem}")
+
+    def _request(self, objective: str | None, limits: Mapping[str, float] | None) -> Request:
+        for name, cap in (limits or {}).items():
+            if isinstance(cap, str) or not math.isfinite(cap):
+                raise InputError(f"The limit on {name} must be a finite number, not {cap!r}.")
+        caps = {self._measure(name): float(cap) for name, cap in (limits or {}).items()}
+        chosen = objective or self._content.settings["objective"] or next(iter(self._problem.objectives))
+        return Request(self._measure(chosen), dict(sorted(caps.items())))
+
+    def _seconds(self, time_limit: float | None) -> float:
+        if time_limit is not None and not time_limit > 0:
+            raise InputError(f"The time limit must be above 0 seconds, not {time_limit}.")
+        return min(float(time_limit or self._content.settings["time limit"] or DEFAULT_TIME_LIMIT), 1e6)
+
+
+Book = Instance | files.PathLike
+
+
+def read_instance(path: files.PathLike) -> Instance:
+    """Read a workbook. Raises `InputError` with every fault, each with its sheet and cell."""
+    return from_sheets(load_sheets(path), Faults(os.fspath(path)), Path(path))
+
+
+def instance_from_tables(
+    problem: str, tables: Mapping[str, pd.DataFrame], settings: Mapping[str, Any] | None = None
+) -> Instance:
+    """Make an instance from one DataFrame per sheet. A matrix has its "from" labels as its index or first column."""
+    import pandas as pd
+
+    rows: Tables = {}
+    for name, frame in tables.items():
+        if not isinstance(frame, pd.DataFrame):
+            raise InputError(f'The table "{name}" must be a pandas DataFrame, not {type(frame).__name__}.')
+        is_matrix = len(frame) > 0 and set(map(str, frame.index)) == set(map(str, frame.columns))
+        if is_matrix or any(frame.index.names) or not pd.api.types.is_integer_dtype(frame.index):
+            frame = frame.reset_index(allow_duplicates=True)
+        rows[name] = [list(frame.columns), *frame.astype(object).where(frame.notna(), None).to_numpy().tolist()]
+    given = {row[0]: row[1] for row in rows.get(SETTINGS, [])[1:] if len(row) > 1} | dict(settings or {})
+    rows[SETTINGS] = [[name, value] for name, value in given.items() if name != "problem"]
+    return from_tables(problem, rows, "the tables")
+
+
+def from_tables(problem: str, tables: Tables, source: str) -> Instance:
+    """The tables' Settings, if any, hold only the rows after the header and the problem."""
+    settings = [["setting", "value"], ["problem", choose(problem, PROBLEMS, "a problem")], *tables.get(SETTINGS, [])]
+    return from_sheets(from_rows(tables | {SETTINGS: settings}), Faults(source), None)
+
+
+def from_sheets(sheets: Sequence[Sheet], faults: Faults, path: Path | None) -> Instance:
+    content = read_content(sheets, SCHEMAS, faults)
+    problem = PROBLEMS[content.settings["problem"]]
+    make_data = problem.read(content, faults)
+    faults.raise_any()
+    return Instance(problem.name, path, tuple(dict.fromkeys(faults.warnings)), content, make_data())
+
+
+def as_instance(book: Book) -> Instance:
+    return book if isinstance(book, Instance) else read_instance(book)

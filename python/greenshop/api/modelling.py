@@ -1,0 +1,251 @@
+"""Formulations in the user's hands: exporting one, importing its solution, and adding rows to it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gams_models.labels import safe_labels
+from gams_models.request import Request
+from greenshop import files
+from greenshop.algebra import UnsupportedError
+from greenshop.algebra.latex import to_latex
+from greenshop.api.importing import imported, stamped_matrix
+from greenshop.api.instance import Book, Instance, as_instance
+from greenshop.api.result import Result, data_frame, result_of
+from greenshop.errors import InputError, choose, suggestion
+from greenshop.formats import model_file, starts
+from greenshop.schedule import Verdict, tidy
+from greenshop.search import milp
+from greenshop.search.driver import Driver, Way, ready_solver
+from greenshop.solvers import commands
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_START_SECONDS = 5.0
+
+
+@dataclass(frozen=True)
+class Export:
+    """What was written. The counts are those of the file, without the objective and before any presolve."""
+
+    path: Path
+    model: str
+    objective: str
+    rows: int
+    columns: int
+    binaries: int
+    nonzeros: int
+    start: Path | None
+    commands: Mapping[str, str]  # for each solver, and under "import" the one that brings its solution back
+    notes: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return vars(self) | {"path": str(self.path), "start": self.start and str(self.start), "notes": list(self.notes)}
+
+
+class Model:
+    """A formulation for one instance, made by `formulate`. Equations added to its `container` become part of it."""
+
+    def __init__(
+        self, instance: Instance, name: str | None, request: Request, options: Mapping[str, int | None]
+    ) -> None:
+        problem, data = instance._problem, instance._data
+        name = (
+            milp.best_model(problem, data)
+            if name is None
+            else choose(name, problem.models, f"a model of {problem.name}")
+        )
+        self._instance = instance
+        self._options = {option: value for option, value in options.items() if value is not None}
+        tuning = milp.tuned(problem, data, name, self._options)
+        if name == next(iter(problem.models)) and not request.editable:
+            request = milp.narrowed(problem, data, request, milp.first_schedule(problem, data, request))
+        self._milp = milp.Milp(problem, data, name, request, tuning)
+
+    @property
+    def container(self) -> Any:
+        """The GAMSPy container that holds the formulation."""
+        return self._milp.formulation.container
+
+    def __getitem__(self, name: str) -> Any:
+        """A set, parameter, variable or equation of the formulation, by its name in the paper."""
+        if name not in self.container:
+            names = self.container.listSymbols()
+            raise InputError(f'The model has no symbol "{name}".{suggestion(name, names)} It has: {", ".join(names)}.')
+        return self.container[name]
+
+    def label(self, name: str) -> str:
+        """The label that stands in the model for a job, machine, class or speed of the workbook."""
+        return safe_labels([name])[0]
+
+    def solve(
+        self,
+        *,
+        solver: str | None = None,
+        time_limit: float | None = None,
+        threads: int | None = None,
+        seed: int = 0,
+        progress: bool = False,
+    ) -> Result:
+        """Solve it as it stands. The schedule keeps the solver's times, since an added row may depend on them."""
+        instance, way = self._instance, Way(None, self._milp.name, ready_solver(solver), True, self._options)
+        if way.solver == "gams":
+            raise InputError("For GAMS, build the formulation from gams_models in a gamspy.Container of your own.")
+        seconds = instance._seconds(time_limit)
+        driver = Driver(instance._problem, instance._data, way, threads, seed)
+        with driver.running(progress):
+            search = driver.search(self._milp.request, seconds)
+            self._expand()
+            self._milp.solve(
+                search, str(way.solver), milp.first_schedule(instance._problem, instance._data, search.request)
+            )
+        search.notes += filter(None, [self._milp.tuning.caveat])
+        if search.status == "infeasible":
+            cause = instance._problem.impossible(instance._data)
+            search.notes.append(
+                cause or "No schedule within the horizon keeps all rows. `extra_time` widens the horizon."
+            )
+        return result_of(instance, search, driver, seconds)
+
+    def values(self, variable: str) -> pd.DataFrame:
+        """A variable's values in the schedule last solved or imported: its labels, then `value`."""
+        symbol, values = self[variable], self._milp.values
+        block = next((block for block in self._milp.matrix.column_blocks if block.name == symbol.name), None)
+        if values is None or block is None:
+            raise InputError(f"{variable} has no values: it must be a variable, and the model must have a solution.")
+        rows = [[*block.labels(column), tidy(values[column])] for column in range(block.span.start, block.span.stop)]
+        return data_frame(([*symbol.domain_names, "value"], rows))
+
+    def export(self, path: files.PathLike, *, start: files.PathLike | None = None, solver: str | None = None) -> Export:
+        """Write .lp, .mps, either with .gz, or .tex. `start` is a file for a MIP start in `solver`'s format."""
+        target = files.check_output(path, [self._instance.path], (*model_file.SUFFIXES, ".tex"))
+        is_latex = target.name.lower().endswith(".tex")
+        start_path, solver = _start_target(start, solver, [self._instance.path, target], is_latex)
+        self._expand()
+        matrix = self._milp.matrix if is_latex else stamped_matrix(self._milp)
+        notes = [*filter(None, [self._milp.tuning.caveat, self._instance._problem.impossible(self._instance._data)])]
+        if is_latex:
+            formulation = self._milp.formulation
+            files.write(target, [to_latex(self._milp.model(), formulation.title, formulation.notation).encode()])
+        else:
+            model_file.write_model(matrix, target)
+        if start_path is not None:
+            known = self._good_schedule()
+            values = None if known is None else self._milp.start_from(known.schedule, 120)
+            if values is None:
+                notes.append("No schedule that fits this model was found, so no start was written.")
+                start_path = None
+            else:
+                starts.write_start(matrix, [*values, *matrix.lower[len(values) :]], str(solver), start_path)
+        lines = (
+            {}
+            if is_latex
+            else commands.solver_commands(target, start_path, solver)
+            | self._import_command(commands.solution_path(target, start_path, solver))
+        )
+        sizes = matrix.rows, matrix.columns, matrix.binaries, matrix.nonzeros
+        return Export(target, self._milp.name, self._milp.request.objective, *sizes, start_path, lines, tuple(notes))
+
+    def import_solution(self, path: files.PathLike) -> Result:
+        """Read a solver's solution of the exported model."""
+        self._expand()
+        return imported(self._instance, self._milp, self._options, path)
+
+    def _expand(self) -> None:
+        try:
+            self._milp.expand()
+        except UnsupportedError as error:
+            raise InputError(str(error)) from None
+
+    def _good_schedule(self) -> Verdict | None:
+        instance, request = self._instance, self._milp.request
+        driver = Driver(instance._problem, instance._data, Way("auto"), None, 0)
+        first = milp.first_schedule(instance._problem, instance._data, request)
+        best = driver.attempt(Request(request.objective, request.limits), _START_SECONDS, first, needs_proof=False).best
+        fits = best is not None and self._milp.kind.encode(instance._data, request, best.schedule, self._milp.tuning)
+        return best if fits else first
+
+    def _import_command(self, solution: Path) -> dict[str, str]:
+        request = self._milp.request
+        if request.editable or self._instance.path is None:
+            return {}  # only the Python object knows this model
+        words: list[str | Path] = ["greenshop", "import", self._instance.path, solution]
+        words += ["--model", self._milp.name, "--objective", request.objective]
+        words += [
+            word for name, cap in request.limits.items() for word in ("--limit", f"{name}={cap!r}".removesuffix(".0"))
+        ]
+        words += [word for name, value in self._options.items() for word in (f"--{name.replace('_', '-')}", str(value))]
+        return {"import": commands.command_line(words)}
+
+
+def _start_target(
+    start: files.PathLike | None, solver: str | None, others: list[Path | None], is_latex: bool
+) -> tuple[Path | None, str | None]:
+    if start is None:
+        return None, solver and choose(solver, commands.SOLVERS, "a solver that reads LP and MPS")
+    if is_latex:
+        raise InputError("A MIP start goes with an LP or MPS file, not with LaTeX.")
+    if any(other is not None and Path(start).resolve() == other.resolve() for other in others):
+        raise InputError(f"{start}: the start needs a name of its own.")
+    if solver is None:
+        solvers = ", ".join(starts.WRITERS)
+        raise InputError(f"Each solver has its own format for a start. Add --solver, with one of {solvers}.")
+    solver = choose(solver, starts.WRITERS, "a solver that takes a MIP start")
+    return files.check_output(start, others, starts.SUFFIXES[solver]), solver
+
+
+def formulate(
+    book: Book,
+    model: str | None = None,
+    *,
+    objective: str | None = None,
+    limits: Mapping[str, float] | None = None,
+    extra_time: float = 0,
+    events: int | None = None,
+    delta_n: int | None = None,
+) -> Model:
+    """Build a formulation to add equations to. `extra_time` widens its horizon, for rows that force waiting."""
+    if not 0 <= extra_time <= 1e9:
+        raise InputError(f"extra_time must be 0 or more, not {extra_time}.")
+    instance = as_instance(book)
+    request = replace(instance._request(objective, limits), editable=True, extra_time=extra_time)
+    return Model(instance, model, request, {"events": events, "delta_n": delta_n})
+
+
+def export(
+    book: Book,
+    path: files.PathLike,
+    *,
+    model: str | None = None,
+    objective: str | None = None,
+    limits: Mapping[str, float] | None = None,
+    start: files.PathLike | None = None,
+    solver: str | None = None,
+    events: int | None = None,
+    delta_n: int | None = None,
+) -> Export:
+    """Write a formulation as .lp, .mps, either with .gz, or .tex, and a MIP start for `solver` if asked."""
+    instance = as_instance(book)
+    built = Model(instance, model, instance._request(objective, limits), {"events": events, "delta_n": delta_n})
+    return built.export(path, start=start, solver=solver)
+
+
+def import_solution(
+    book: Book,
+    solution: files.PathLike,
+    *,
+    model: str | None = None,
+    objective: str | None = None,
+    limits: Mapping[str, float] | None = None,
+    events: int | None = None,
+    delta_n: int | None = None,
+) -> Result:
+    """Turn a solver's solution file into a checked schedule. The options must be those given to `export`."""
+    instance = as_instance(book)
+    built = Model(instance, model, instance._request(objective, limits), {"events": events, "delta_n": delta_n})
+    return built.import_solution(solution)

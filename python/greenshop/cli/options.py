@@ -1,0 +1,56 @@
+"""The options that several commands share."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from greenshop.errors import InputError
+
+PROBLEM_NAMES = "family, flowshop, flowshop-maintenance, jobshop-power or flexible-jobshop"
+
+Book = Annotated[Path, Argument(help="The workbook (.xlsx or .xlsm).", metavar="BOOK", show_default=False)]
+Problem = Annotated[str, Argument(help=f"One of {PROBLEM_NAMES}.", metavar="PROBLEM", show_default=False)]
+NewBook = Annotated[Path, Option("--output", "-o", help="The workbook to write (.xlsx).", show_default=False)]
+ResultBook = Annotated[Path | None, Option("--output", "-o", help="The result workbook; NAME.result.xlsx if left out.")]
+Model = Annotated[str | None, Option(help="A formulation: tight, or the paper's (paper, m1, m2, m3).")]
+Method = Annotated[str | None, Option(help="An algorithm: auto (the default), dp, egep or hybrid.")]
+Solver = Annotated[
+    str | None, Option(help="For a formulation: highs (built in), scip, cbc, glpk, gurobi, cplex or gams.")
+]
+Objective = Annotated[str | None, Option(help="The measure to minimise, such as makespan or energy.")]
+Limit = Annotated[list[str] | None, Option(metavar="MEASURE=VALUE", help="A cap on another measure; may be repeated.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="How long to search; the workbook's setting, or 60.")
+]
+Threads = Annotated[int | None, Option(help="Threads to use; all cores, up to 8, if left out.")]
+Seed = Annotated[int, Option(help="The seed of all random choices.")]
+NoStart = Annotated[bool, Option("--no-start", help="Give the MILP solver no schedule to start from.")]
+Events = Annotated[int | None, Option(help="flexible-jobshop m1: the number of event points.")]
+DeltaN = Annotated[
+    int | None, Option(help="flexible-jobshop m1: how many further events a task may span; 0 if left out.")
+]
+Plot = Annotated[Path | None, Option(metavar="FILE", help="Also write the chart as .png, .svg or .pdf.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object on standard output.")]
+
+
+def parse_limits(written: list[str] | None) -> dict[str, float]:
+    limits: dict[str, float] = {}
+    for limit in written or ():
+        name, _, value = limit.partition("=")
+        try:
+            cap = float(value)
+        except ValueError:
+            raise InputError(
+                f'--limit "{limit}" must be a measure and a number, such as --limit energy=250.5.'
+            ) from None
+        key = name.strip().lower().replace("_", "-")
+        limits[key] = min(cap, limits.get(key, cap))
+    return limits
+
+
+def parse_list(written: list[str] | None) -> list[str] | None:
+    """Comma-separated, repeated, or both."""
+    return [word.strip() for part in written or () for word in part.split(",") if word.strip()] or None

@@ -1,0 +1,1 @@
+"""Running many solves and tabulating them."""

@@ -1,0 +1,60 @@
+"""A plan is each operation's machine and start."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gams_models.flexible_jobshop.data import FlexibleData
+from greenshop.problems.routes import in_time_order, starts_and_machines
+from greenshop.schedule import Activity
+
+
+class Plan(NamedTuple):
+    start: np.ndarray
+    machine: np.ndarray
+
+    def durations(self, data: FlexibleData) -> np.ndarray:
+        return data.duration[np.arange(len(data)), self.machine]
+
+    def order(self, data: FlexibleData) -> np.ndarray:
+        return in_time_order(self.start, self.durations(data))
+
+    def links(self, data: FlexibleData) -> np.ndarray:
+        """Rows of an operation, the next on its machine, and that machine."""
+        order = self.order(data)
+        order = order[np.argsort(self.machine[order], kind="stable")]
+        links = np.c_[order[:-1], order[1:], self.machine[order[1:]]]
+        return links[self.machine[order[:-1]] == self.machine[order[1:]]]
+
+    def switches_off(self, data: FlexibleData) -> np.ndarray:
+        """[operation, machine]: the gap after the operation is long enough for that to pay."""
+        before, after, machine = self.links(data).T
+        off = np.zeros(data.able.shape, dtype=bool)
+        off[before, machine] = (
+            self.start[after] - (self.start + self.durations(data))[before] > data.break_even[machine]
+        )
+        return off
+
+
+def plan_of(data: FlexibleData, schedule: Sequence[Activity]) -> Plan:
+    return Plan(*starts_and_machines(data, schedule))
+
+
+def timetable(data: FlexibleData, plan: Plan) -> list[Activity]:
+    rows = zip(data.job, data.number, plan.machine, plan.start.tolist(), plan.durations(data).tolist(), strict=True)
+    return [
+        Activity("process", data.jobs[job], number, data.machines[machine], start, start + duration)
+        for job, number, machine, start, duration in rows
+    ]
+
+
+def earliest(data: FlexibleData, order: np.ndarray, machine: np.ndarray) -> Plan:
+    start, job_free, machine_free = np.zeros(len(data)), [0.0] * len(data.jobs), [0.0] * len(data.machines)
+    for operation in order.tolist():
+        job, on = data.job[operation], machine[operation]
+        start[operation] = max(job_free[job], machine_free[on])
+        job_free[job] = machine_free[on] = start[operation] + data.duration[operation, on]
+    return Plan(start, machine)

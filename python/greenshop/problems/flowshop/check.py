@@ -1,0 +1,129 @@
+"""Replays a schedule against the instance, with or without maintenance."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from gams_models.flowshop.data import FlowshopData
+from greenshop.errors import suggestion
+from greenshop.problems import rules
+from greenshop.schedule import Activity, Verdict, Violation, shown
+
+
+def check(data: FlowshopData, activities: Sequence[Activity]) -> Verdict:
+    violations: list[Violation] = []
+    rows = rules.decisions(activities, ["process", "maintenance"] if data.has_maintenance else ["process"], violations)
+    violations += rules.malformed(rows, data.jobs, data.machines)
+    processing = [row for row in rows if row.kind == "process"]
+    found = rules.group_rows(processing, {(job, stage): 1 for job in data.jobs for stage in (1, 2)}, violations)
+    numbers = {job: number for number, job in enumerate(data.jobs)}
+    for (job, stage), (row,) in found.items():
+        if row.machine != data.machines[stage - 1] and row.machine in data.machines:
+            violations.append(Violation(f"{rules.named(row)} belongs on {data.machines[stage - 1]}.", row, "machine"))
+        if row.speed in data.speeds:
+            time = data.time[numbers[job], stage - 1] / data.speed_factor[data.speeds.index(row.speed)]
+            violations += rules.wrong_duration(row, time)
+        else:
+            hint = suggestion(row.speed or "", data.speeds)
+            violations.append(
+                Violation(f'{rules.named(row)} has no known speed: "{row.speed or ""}".{hint}', row, "speed")
+            )
+    violations += rules.overlaps(rows)
+    routes = [
+        (found[job, 1][0], found[job, 2][0])
+        for job in dict.fromkeys(row.job for row in processing)
+        if (job, 1) in found and (job, 2) in found
+    ]
+    for route in routes:
+        violations += rules.out_of_order(route)
+    if len(routes) < len(data.jobs):
+        return Verdict(violations)
+
+    routes.sort(key=lambda route: (rules.middle(route[0]), rules.middle(route[1])))
+    stops: dict[tuple[str | None, str], Activity] = {}
+    for row in rows:
+        if row.kind == "maintenance" and stops.setdefault((row.job, row.machine), row) is not row:
+            violations.append(Violation(f"{row.job} has a second maintenance before it on {row.machine}.", row, "job"))
+    schedule = [entry for stage in range(2) for entry in _replay(data, stage, routes, stops, violations)]
+    return Verdict(violations) if violations else _measured(data, schedule)
+
+
+def _replay(
+    data: FlowshopData,
+    stage: int,
+    routes: list[tuple[Activity, Activity]],
+    stops: dict[tuple[str | None, str], Activity],
+    violations: list[Violation],
+) -> list[Activity]:
+    """One machine's activities in the common job order, with its setups."""
+    machine, numbers = data.machines[stage], {job: number for number, job in enumerate(data.jobs)}
+    lane: list[Activity] = []
+    previous: Activity | None = None
+    age = 0.0
+    for route in routes:
+        row, free = route[stage], previous.end if previous else 0.0
+        setup = float(data.setup[stage, numbers[str((previous or row).job)], numbers[str(row.job)]])
+        stop = stops.get((row.job, machine))
+        ready = stop.start if stop else row.start  # the setup must be over by then
+        if stop is not None:
+            age = 0.0
+            violations += rules.wrong_duration(stop, data.maintenance_time[stage])
+            if previous is None:
+                violations.append(Violation(f"no maintenance may precede the first job, {row.job}.", stop, "kind"))
+            elif rules.exceeds(free, stop.start) or rules.exceeds(stop.end, row.start):
+                violations.append(
+                    Violation(f"{rules.named(stop)} must lie between {previous.job} and {row.job}.", stop)
+                )
+            if stage == 1 and rules.exceeds(route[0].end, stop.start):
+                message = f"{rules.named(stop)} starts before that job arrives at {machine}, at {shown(route[0].end)}."
+                violations.append(Violation(message, stop))
+            if (
+                stage == 0
+                and rules.exceeds(free + setup, stop.start)
+                and not rules.exceeds(stop.end + setup, row.start)
+            ):
+                ready = row.start  # on the first machine the setup may as well follow the maintenance
+        if previous is not None and rules.exceeds(free, row.start):
+            if not rules.exceeds(row.end, previous.start):  # otherwise they overlap, which is reported already
+                message = f"{row.job} runs before {previous.job} on {machine}, but both machines must keep one order."
+                violations.append(Violation(message, row))
+        elif rules.exceeds(free + setup, ready):
+            message = (
+                f"{rules.named(stop or row)} starts at {shown(ready)}, but the setup on {machine} takes until "
+                f"{shown(free + setup)}."
+            )
+            violations.append(Violation(message, stop or row))
+        age += row.duration
+        if rules.exceeds(age, data.max_age[stage]):
+            message = (
+                f"{machine} has worked {shown(age)} without maintenance when {row.job} ends; its max age is "
+                f"{shown(data.max_age[stage])}."
+            )
+            violations.append(Violation(message, row, "end"))
+        before = [Activity("setup", row.job, stage + 1, machine, max(ready - setup, 0), ready)] if setup else []
+        lane += [*sorted([*before, stop] if stop else before, key=rules.middle), row]
+        previous = row
+    return lane
+
+
+def _measured(data: FlowshopData, schedule: list[Activity]) -> Verdict:
+    makespan = max(row.end for row in schedule)
+    processing = idling = duration = idle = 0.0
+    for stage, machine in enumerate(data.machines):
+        lane = [row for row in schedule if row.machine == machine and row.kind != "setup"]
+        for row in lane:
+            if row.kind == "process":
+                duration += row.duration
+                processing += (
+                    row.duration / 60 * data.energy_factor[data.speeds.index(str(row.speed))] * data.power[stage]
+                )
+        unused = max(makespan - sum(row.duration for row in lane), 0)
+        idle += unused
+        idling += unused / 60 * data.idle_factor[stage] * data.power[stage]
+    parts = {"processing": float(processing), "idle": float(idling)}
+    if not data.has_maintenance:
+        measures = {"makespan": makespan, "energy": sum(parts.values()), "duration": duration, "idle": idle}
+        return Verdict((), schedule, measures, parts)
+    parts["common"] = data.common_power * makespan
+    energy = sum(parts.values())
+    return Verdict((), schedule, {"combined": makespan + energy, "makespan": makespan, "energy": energy}, parts)

@@ -1,0 +1,37 @@
+"""Plain reasons why an instance has no schedule."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gams_models.jobshop_power.data import PowerData
+from greenshop.problems.jobshop_power.placing import place_all, placing_arrays
+from greenshop.schedule import shown
+
+
+def impossible(data: PowerData) -> str | None:
+    def named(operation: int) -> str:
+        return f"{data.jobs[data.job[operation]]}, operation {shown(data.number[operation])}"
+
+    peaks = data.draw.max(axis=1)
+    for operation in np.flatnonzero(peaks > data.limit.max() + 1e-9).tolist():
+        return (
+            f"{named(operation)} draws {shown(peaks[operation])} but the limit never exceeds {shown(data.limit.max())}."
+        )
+    arrays, start = placing_arrays(data, np.inf), np.zeros(len(data))
+    for job in np.unique(data.job[peaks > data.limit[-1]]):
+        route = np.flatnonzero(data.job == job)
+        placed = place_all(arrays, route, start)
+        if placed < len(route):
+            operation = route[placed]
+            since = (
+                f" after the job's earlier operations, at {shown(start[operation - 1] + data.duration[operation - 1])}"
+                if placed
+                else ""
+            )
+            return (
+                f"{named(operation)} draws up to {shown(peaks[operation])} and takes "
+                f"{shown(data.duration[operation])}, "
+                f"but the limit is never high enough for long enough{since}."
+            )
+    return None

@@ -1,0 +1,91 @@
+"""Placing operations one after another, each as early as its job, its machine and the power allow."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from gams_models.jobshop_power.data import PowerData
+from greenshop.schedule import Activity
+
+
+def placing_arrays(data: PowerData, cap: float) -> tuple[np.ndarray, ...]:
+    room = np.minimum(data.limit, cap) * (1 + 1e-12) + 1e-10
+    arrays = (
+        data.job,
+        data.machine,
+        data.duration,
+        data.part_offset,
+        data.part_duration,
+        data.draw,
+        data.limit_from,
+        room,
+    )
+    return tuple(np.ascontiguousarray(array, dtype=np.int64 if at < 2 else float) for at, array in enumerate(arrays))
+
+
+def place_all(arrays: Any, order: np.ndarray, start: np.ndarray) -> int:
+    """Fills `start`, and returns how many of `order` could be placed. Numba compiles this too, so it is plain loops."""
+    job, machine, duration, offset, length, draw, limit_from, limit = arrays
+    size = len(limit)
+    times, room = np.empty(size + 2 * length.size + 2), np.empty(size + 2 * length.size + 2)
+    for period in range(size):
+        times[period], room[period] = limit_from[period], limit[period]
+    times[size] = np.inf
+    job_free, machine_free = np.zeros(job[-1] + 1), np.zeros(len(job))
+    for placed in range(len(order)):
+        operation = order[placed]
+        begin = max(job_free[job[operation]], machine_free[machine[operation]])
+        first, part = size - 1, 0
+        while times[first] > begin + 1e-9:
+            first -= 1
+        piece = first
+        while part < length.shape[1]:
+            opens = begin + offset[operation, part]
+            closes = opens + length[operation, part] - 1e-9
+            while times[piece + 1] <= opens + 1e-9:
+                piece += 1
+            scan = piece
+            while times[scan] < closes and room[scan] >= draw[operation, part]:
+                scan += 1
+            if times[scan] >= closes or draw[operation, part] == 0:
+                part += 1
+                continue
+            if scan == size - 1:
+                return placed
+            begin, part, piece = times[scan + 1] - offset[operation, part], 0, first
+        piece = first
+        for part in range(length.shape[1]):
+            if draw[operation, part] > 0:
+                opens = begin + offset[operation, part]
+                for edge in range(2):
+                    moment = opens + edge * length[operation, part]
+                    since = piece
+                    while times[piece + 1] <= moment + 1e-9:
+                        piece += 1
+                    if times[piece] < moment - 1e-9:
+                        for later in range(size, piece, -1):
+                            times[later + 1], room[later + 1] = times[later], room[later]
+                        size, piece = size + 1, piece + 1
+                        times[piece], room[piece] = moment, room[piece - 1]
+                    for covered in range(since, piece * edge):
+                        room[covered] -= draw[operation, part]
+        start[operation] = begin
+        job_free[job[operation]] = machine_free[machine[operation]] = begin + duration[operation]
+    return len(order)
+
+
+def timetable(data: PowerData, start: np.ndarray) -> list[Activity]:
+    begins = start[:, None] + data.part_offset
+    return [
+        Activity(
+            "process",
+            data.jobs[data.job[operation]],
+            data.number[operation],
+            data.machines[data.machine[operation]],
+            float(begins[operation, part]),
+            float(begins[operation, part] + data.part_duration[operation, part]),
+        )
+        for operation, part in np.argwhere(data.is_part).tolist()
+    ]

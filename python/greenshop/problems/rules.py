@@ -1,0 +1,119 @@
+"""Rules that the checks of several problems share. No formulation or search uses them."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+from greenshop.errors import suggestion
+from greenshop.schedule import Activity, Violation, shown
+
+
+def exceeds(value: float, most: float) -> bool:
+    """Whether the difference is more than rounding."""
+    return value > most + 1e-6 + 1e-11 * abs(most)
+
+
+def differs(value: float, other: float) -> bool:
+    return exceeds(value, other) or exceeds(other, value)
+
+
+def named(activity: Activity) -> str:
+    if activity.kind == "process":
+        return f"{activity.job}, operation {shown(activity.operation or 0)}"
+    return f"the {activity.kind} before {activity.job}"
+
+
+def middle(activity: Activity) -> float:
+    """Orders activities in time, those of no length included. Ties keep the order of the rows."""
+    return round((activity.start + activity.end) / 2, 8)
+
+
+def by_machine(activities: Iterable[Activity]) -> dict[str, list[Activity]]:
+    lanes: dict[str, list[Activity]] = defaultdict(list)
+    for activity in sorted(activities, key=middle):
+        lanes[activity.machine].append(activity)
+    return lanes
+
+
+def malformed(activities: Iterable[Activity], jobs: Sequence[str], machines: Sequence[str]) -> Iterator[Violation]:
+    known_jobs = set(jobs)
+    for activity in activities:
+        if activity.job not in known_jobs:
+            job = activity.job or ""
+            yield Violation(f'there is no job "{job}".{suggestion(job, jobs)}', activity, "job")
+        if activity.machine not in machines:
+            hint = suggestion(activity.machine, machines)
+            yield Violation(
+                f'{activity.job} is on "{activity.machine}", which is no machine.{hint}', activity, "machine"
+            )
+        if not activity.start >= -1e-6:
+            yield Violation(f"{activity.job} starts at {shown(activity.start)}, before time 0.", activity)
+        if not activity.end >= activity.start - 1e-6:
+            yield Violation(f"{activity.job} ends at {shown(activity.end)}, before it starts.", activity, "end")
+
+
+def group_rows(
+    activities: Iterable[Activity], expected: Mapping[tuple[Any, ...], int], violations: list[Violation]
+) -> dict[tuple[Any, ...], list[Activity]]:
+    """The rows of each (job, operation) that has as many as it should; violations for the rest."""
+    rows: dict[tuple[Any, ...], list[Activity]] = {key: [] for key in expected}
+    jobs = {job for job, _ in expected}
+    for activity in activities:
+        if (activity.job, activity.operation) in rows:
+            rows[activity.job, activity.operation].append(activity)
+        elif activity.job in jobs:
+            number = "without a number" if activity.operation is None else shown(activity.operation)
+            violations.append(Violation(f"{activity.job} has no operation {number}.", activity, "operation"))
+    for (job, operation), found in rows.items():
+        wanted = expected[job, operation]
+        if not found:
+            violations.append(Violation(f"{job}, operation {shown(operation)} is missing from the schedule."))
+        elif len(found) != wanted:
+            violations.append(Violation(f"{named(found[0])} has {len(found)} rows, not {wanted}.", found[-1], "job"))
+    return {key: found for key, found in rows.items() if len(found) == expected[key]}
+
+
+def wrong_duration(activity: Activity, duration: float) -> Iterator[Violation]:
+    if differs(activity.end, activity.start + duration):
+        yield Violation(
+            f"{named(activity)} lasts {shown(activity.duration)} but takes {shown(duration)} on {activity.machine}, "
+            f"so it should end at {shown(activity.start + duration)}.",
+            activity,
+            "end",
+        )
+
+
+def overlaps(activities: Iterable[Activity]) -> Iterator[Violation]:
+    for machine, lane in by_machine(activities).items():
+        running: list[Activity] = []
+        for activity in sorted(lane, key=lambda one: one.start):
+            running = [other for other in running if exceeds(other.end, activity.start)]
+            for other in running[:3]:
+                if exceeds(activity.end, other.start):
+                    yield Violation(
+                        f"{named(activity)} starts on {machine} at {shown(activity.start)}, but {named(other)} "
+                        f"is there until {shown(other.end)}.",
+                        activity,
+                    )
+            running.append(activity)
+
+
+def out_of_order(route: Sequence[Activity]) -> Iterator[Violation]:
+    """`route` is one job's operations, in their order."""
+    for earlier, later in pairwise(route):
+        if exceeds(earlier.end, later.start):
+            yield Violation(
+                f"{named(later)} starts at {shown(later.start)}, before operation {shown(earlier.operation or 0)} "
+                f"ends at {shown(earlier.end)}.",
+                later,
+            )
+
+
+def decisions(activities: Iterable[Activity], kinds: Sequence[str], violations: list[Violation]) -> list[Activity]:
+    """The rows that are choices. Setup, standby and off rows follow from them, and are worked out afresh."""
+    rows = [activity for activity in activities if activity.kind in ("process", "maintenance")]
+    violations += [Violation(f"this problem has no {row.kind}.", row, "kind") for row in rows if row.kind not in kinds]
+    return [row for row in rows if row.kind in kinds]

@@ -1,0 +1,74 @@
+"""The live line: time, best value, bound and gap."""
+
+from __future__ import annotations
+
+import math
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from greenshop.search.state import Search
+
+
+class Progress:
+    """Rewrites one line on a terminal, and prints one now and then anywhere else."""
+
+    def __init__(self) -> None:
+        self.search: Search | None = None
+        self.prefix = ""
+        self._began = time.monotonic()
+
+    def watch(self, search: Search) -> None:
+        self.search = search
+
+    def line(self) -> str:
+        elapsed, search = f"{time.monotonic() - self._began:6.1f} s  {self.prefix}", self.search
+        if search is None:
+            return elapsed + "starting"
+        value, bound = min(search.value, search.unchecked_value), search.bound or 0
+        goal = search.request.objective + ("" if search.needs_proof else " (breaking ties)")
+        if not value < 1e29:
+            return f"{elapsed}{goal}: best -  bound {bound:.8g}  gap -"
+        gap = max(value - bound, 0) / value if value > 0 else 0
+        return f"{elapsed}{goal}: best {value:.8g}  bound {bound:.8g}  gap {gap:.2%}"
+
+    @contextmanager
+    def shown(self, visible: bool) -> Iterator[None]:
+        done, live = threading.Event(), visible and sys.stderr.isatty()
+
+        def show() -> None:
+            pause = 0.2 if live else 1.0
+            while visible and not done.wait(pause):
+                print(
+                    f"\r{self.line():<79.79}" if live else self.line(),
+                    end="" if live else "\n",
+                    file=sys.stderr,
+                    flush=True,
+                )
+                pause = pause if live else math.ceil(min(pause * 2, 15))
+
+        thread = threading.Thread(target=show, daemon=True)
+        thread.start()
+        try:
+            yield
+        finally:
+            done.set()
+            thread.join()
+            if live:
+                print("\r" + " " * 79 + "\r", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def stopping_on_interrupt(stop: threading.Event) -> Iterator[None]:
+    """Ctrl-C asks the search to stop, instead of raising. Only the main thread can receive it."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    previous = signal.signal(signal.SIGINT, lambda number, frame: stop.set())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous or signal.default_int_handler)

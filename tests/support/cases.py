@@ -1,0 +1,83 @@
+"""The workbooks with proven optima, and ways to make and run others."""
+
+import csv
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import openpyxl
+import pandas as pd
+import pytest
+
+import greenshop
+
+ROOT = Path(__file__).parents[2]
+DATA = ROOT / "tests" / "data"
+with (DATA / "cases" / "optima.csv").open() as file:
+    OPTIMA = {(row["workbook"][:-5], row["objective"]): float(row["optimum"]) for row in csv.DictReader(file)}
+
+MODELS = {
+    "family": ("m1", "m2", "m3", "tight"),
+    "flowshop": ("paper", "tight"),
+    "flowshop-maintenance": ("paper", "tight"),
+    "jobshop-power": ("paper", "tight"),
+    "flexible-jobshop": ("m1", "m2", "tight"),
+}
+SMALLEST = {
+    "family": ("family-order-trap", "cost"),
+    "flowshop": ("flowshop-3", "makespan"),
+    "flowshop-maintenance": ("maintenance-4", "combined"),
+    "jobshop-power": ("power-3x2", "makespan"),
+    "flexible-jobshop": ("flexible-4x3", "energy"),
+}
+FORMULATIONS = [(problem, model) for problem, models in MODELS.items() for model in models]
+
+
+def case(name):
+    return DATA / "cases" / f"{name}.xlsx"
+
+
+def near(value):
+    """The optima are given to five decimals."""
+    return pytest.approx(value, abs=2e-5, rel=1e-6)
+
+
+def sheets_of(path):
+    return {sheet.title: [list(row) for row in sheet.values] for sheet in openpyxl.load_workbook(path)}
+
+
+def write_book(path, sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path
+
+
+def edited(source, target, change):
+    book = openpyxl.load_workbook(source)
+    change(book)
+    book.save(target)
+    return target
+
+
+def instance(problem, tables, **settings):
+    frames = {name: pd.DataFrame(rows[1:], columns=rows[0]) for name, rows in tables.items()}
+    return greenshop.instance_from_tables(
+        problem, frames, {name.replace("_", " "): value for name, value in settings.items()}
+    )
+
+
+def command(*words, **options):
+    return subprocess.run(
+        [sys.executable, "-m", "greenshop", *map(str, words)], capture_output=True, text=True, **options
+    )
+
+
+def printed_json(finished):
+    assert "Traceback" not in finished.stderr
+    return json.loads(finished.stdout)

@@ -1,0 +1,96 @@
+"""Every formulation and `auto`, on tiny instances whose schedules can all be listed."""
+
+import os
+
+import numpy as np
+import pytest
+
+import greenshop
+from greenshop.search import milp
+from greenshop.search.driver import Driver, Way
+from support.cases import MODELS, near
+from support.enumeration import ENUMERATORS, lexicographic_best, non_dominated
+
+SEEDS = range(int(os.environ.get("GREENSHOP_TEST_SEEDS", 12)))
+SHOPS = [problem for problem in ENUMERATORS if problem != "family"]
+
+
+def ways(problem):
+    return [Way("auto"), *(Way(None, model, "highs", start=False) for model in MODELS[problem])]
+
+
+def attempt(instance, way, objective, limits=None):
+    """One objective and no tie-break, so that nothing but the way itself is at work."""
+    return Driver(instance._problem, instance._data, way, 1, 0).attempt(instance._request(objective, limits), 60)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("problem", ENUMERATORS)
+def test_every_way_proves_the_enumerated_optimum(problem, seed):
+    instance, names, measures = ENUMERATORS[problem](seed)
+    for column, objective in enumerate(names):
+        for way in ways(problem):
+            found = attempt(instance, way, objective)
+            assert not found.failed_check, way
+            if len(measures):
+                assert (found.status, found.value) == ("optimal", near(measures[:, column].min())), (way, objective)
+            else:
+                assert found.status == "infeasible", way
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("problem", SHOPS)
+def test_every_way_keeps_a_limit(problem, seed):
+    instance, names, measures = ENUMERATORS[problem](seed)
+    # Energy is minimised under a cap on the makespan, because only that optimum is sure to be on the grid of time.
+    first, capped = (0, 1) if problem == "flexible-jobshop" else np.random.default_rng(seed).permutation(len(names))[:2]
+    front = non_dominated(measures[:, [first, capped]])
+    if not front:
+        assert attempt(instance, Way("auto"), names[first], {names[capped]: 1e6}).status == "infeasible"
+        return
+    value, cap = front[len(front) // 2]
+    for way in ways(problem):
+        found = attempt(instance, way, names[first], {names[capped]: cap + 1e-8})
+        assert (found.status, found.value) == ("optimal", near(value)), way
+        assert (
+            attempt(instance, way, names[first], {names[capped]: front[-1][1] * 0.999 - 0.01}).status == "infeasible"
+        ), way
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("problem", SHOPS)
+def test_ties_are_broken_on_the_other_measures_in_turn(problem, seed):
+    instance, names, measures = ENUMERATORS[problem](seed)
+    first = seed // 2 % len(names)
+    result = greenshop.solve(instance, objective=names[first], threads=1)
+    if len(measures):
+        best = lexicographic_best(measures, [first, *range(len(names))])
+        assert result.measures == {name: near(value) for name, value in zip(names, best, strict=True)}
+    assert result.status == ("optimal" if len(measures) else "infeasible")
+
+
+@pytest.mark.parametrize("seed", [0, 2, 3, 6, 9])
+@pytest.mark.parametrize("problem", SHOPS)
+def test_the_front_is_the_enumerated_one(problem, seed):
+    instance, names, measures = ENUMERATORS[problem](seed)
+    front = greenshop.pareto(instance, objectives=names[-2:], threads=1)
+    expected = non_dominated(measures[:, -2:])
+    assert [tuple(point.measures[name] for name in names[-2:]) for point in front.points] == list(map(near, expected))
+    assert front.complete
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("problem", ENUMERATORS)
+def test_every_formulation_can_start_from_a_known_schedule(problem, seed):
+    instance, names, measures = ENUMERATORS[problem](seed)
+    objective = names[seed % len(names)]
+    known = attempt(instance, Way("auto"), objective).best
+    assert (known is not None) == bool(len(measures))
+    for name in MODELS[problem] if known else ():
+        request = milp.narrowed(instance._problem, instance._data, instance._request(objective, None), known)
+        built = milp.Milp(
+            instance._problem, instance._data, name, request, milp.tuned(instance._problem, instance._data, name, {})
+        )
+        start = built.start_from(known.schedule, 60)
+        assert start is not None, name
+        assert built.matrix.objective.at(start) == near(measures[:, names.index(objective)].min()), name
