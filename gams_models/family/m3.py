@@ -59,7 +59,8 @@ def build(gms: Container, data: FamilyData, request: Request) -> Formulation:
     first_time[...] = Lambda_j["0"] == 0
 
     chain = Equation(gms, "eq60_chain", domain=[j], description="(60) a stage starts when the last one ends")
-    chain[j].where[~j.first] = S_j[j] == C_j[j.lag(1)]
+    # Added rows may force the machine to wait.
+    chain[j].where[~j.first] = S_j[j] >= C_j[j.lag(1)] if request.editable else S_j[j] == C_j[j.lag(1)]
 
     origin = Equation(gms, "eq61_origin", description="(61) the first stage starts at 0")
     origin[...] = S_j["0"] == 0

@@ -198,7 +198,7 @@ class Evaluator:
                 continue
             binds = {at: index for at, index in enumerate(indices) if isinstance(index, SETS) and index.name in free}
             known = {at: index for at, index in enumerate(indices) if self._is_known(index, frame)}
-            if binds:
+            if binds and len(binds) + len(known) == len(indices):  # or two records could make the same line
                 columns = dict(zip(known, self.codes(list(known.values()), frame), strict=True))
                 joins.append((relation, binds, *relation.matches(columns, len(frame))))
         if not joins:

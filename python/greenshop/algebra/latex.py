@@ -20,7 +20,7 @@ _INFIX = {
 _BOUNDS = {"lo": r"\ge", "up": r"\le", "fx": "="}
 _DOMAINS = {"binary": r"\in \{0,1\}", "integer": r"\in \mathbb{Z}_{\ge 0}", "positive": r"\ge 0", "negative": r"\le 0"}
 _ESCAPES = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": "$<$", ">": "$>$"}
-_LINE = 62  # printed characters that fit across the page
+_LINE = 59  # printed characters that fit across the page
 
 
 def to_latex(model: gp.Model, title: str, notation: Mapping[str, str]) -> str:
@@ -37,6 +37,10 @@ def _width(latex: str) -> float:
     plain = re.sub(r"\\(mathit|mathrm|text|left|right|substack)|\s", "", latex)
     plain = re.sub(r"\\[a-zA-Z]+", "x", plain)
     return len(re.sub(r"[{}_^]", "", plain)) * 0.8 + 2
+
+
+def _conjuncts(node: Any) -> list[Any]:
+    return _conjuncts(node.left) + _conjuncts(node.right) if tree.is_operator(node, "and") else [node]
 
 
 class _Printer:
@@ -87,7 +91,10 @@ class _Printer:
             target, conditions = tree.split_condition(head)
             indices = [index for index in tree.indices_of(target) if not isinstance(index, str)]
             if indices or conditions:
-                pieces = [*pieces, r"\qquad \forall\, " + r",\; ".join(map(self.node, [*indices, *conditions]))]
+                parts = [self.node(part) for whole in (*indices, *conditions) for part in _conjuncts(whole)]
+                parts[0] = r"\qquad \forall\, " + parts[0]
+                scope = [part + r",\;" for part in parts[:-1]] + parts[-1:]
+                pieces = [*pieces, *(["".join(scope)] if _width("".join(scope)) <= _LINE else scope)]
         rows = [""]
         for piece in pieces:
             if rows[-1] and _width(rows[-1] + piece) > _LINE:
@@ -119,7 +126,7 @@ class _Printer:
     def _range(self, element: Any) -> str:
         element, conditions = tree.split_condition(element)
         indices = ",".join(map(self.node, element.sets if isinstance(element, gp.Domain) else [element]))
-        return r" \\ ".join([indices, *map(self.node, conditions)])
+        return r" \\ ".join([indices, *(self.node(part) for whole in conditions for part in _conjuncts(whole))])
 
     def node(self, node: Any) -> str:
         if isinstance(node, gp.Number):
@@ -161,6 +168,8 @@ class _Printer:
         if node.operator == "not":
             if isinstance(node.right, tree.MathOp) and node.right.op_name == "sameAs":
                 return r" \ne ".join(map(self.node, node.right.elements))
+            if tree.attribute_of(node.right) in ("first", "last"):
+                return self.node(node.right).replace(r"\text{ ", r"\text{ not ")
             return rf"\lnot({self.node(node.right)})"
         if node.operator == "*":
             return rf"{self._factor(node.left)}\,{self._factor(node.right)}"

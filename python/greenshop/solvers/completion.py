@@ -35,7 +35,11 @@ def complete(matrix: Matrix, values: np.ndarray, seconds: float, ties: Sequence[
     linear = Matrix(rows[kept], lower[kept], upper[kept], *bounds, Linear(matrix.objective.coefficients[free]))
     for turn, objective in enumerate([matrix.objective, *ties] if free.any() else []):
         costs = objective.coefficients[free]
-        outcome = run("highs", Job(replace(linear, objective=Linear(costs)), max(deadline - time.monotonic(), 0.1)))
+        for strict in (True, False):  # the usual tolerance only if a rounded limit needs it
+            job = Job(replace(linear, objective=Linear(costs)), max(deadline - time.monotonic(), 0.1), strict=strict)
+            outcome = run("highs", job)
+            if outcome.values is not None or not outcome.finished:
+                break
         if outcome.values is None or not outcome.finished:
             return completed if turn else None
         completed[free] = outcome.values

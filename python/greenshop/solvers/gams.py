@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Callable
 from typing import Any
 
@@ -18,11 +19,12 @@ def require() -> Any:
     """A plain container, once it has shown that the engine runs."""
     import gamspy as gp
 
+    log = io.StringIO()  # only the log tells that it is the licence
     try:
-        container = gp.Container(debugging_level="delete")
+        container = gp.Container(debugging_level="delete", output=log)
         gp.Set(container, "licence_probe", records=["probe"])
     except Exception as error:  # the engine fails in many ways, with no common class
-        raise _explained(error) from None
+        raise _explained(error, log.getvalue()) from None
     return container
 
 
@@ -41,7 +43,7 @@ def solve(build: Callable[[Any], Any], job: Job) -> Outcome:
         model = build(container)
         model.solve(options=options)
         status, version = gp.ModelStatus, f"GAMS through GAMSPy {gp.__version__}"
-        if model.status in (status.LicenseError,) or model.solve_status == gp.SolveStatus.LicenseError:
+        if model.status == status.LicenseError or model.solve_status == gp.SolveStatus.LicenseError:
             raise SolverError(f"The GAMS licence does not cover this model. {_WAY_OUT}")
         if model.status not in (status.OptimalGlobal, status.Integer):
             infeasible = (status.InfeasibleGlobal, status.IntegerInfeasible, status.InfeasibleNoSolution)
@@ -51,7 +53,7 @@ def solve(build: Callable[[Any], Any], job: Job) -> Outcome:
         values = levels(container, job.matrix)
         return Outcome(values, bound if np.isfinite(bound) else -np.inf, finished, None, version)
     except gp.exceptions.GamspyException as error:
-        raise _explained(error) from None
+        raise _explained(error, container.output.getvalue()) from None
     finally:
         container.close()
 
@@ -72,11 +74,8 @@ def levels(container: Any, matrix: Matrix) -> np.ndarray:
     return values
 
 
-def _explained(error: Exception) -> SolverError:
-    lines = [line.strip(" *") for line in str(error).splitlines() if line.strip(" *=")]
-    about_licence = [line for line in lines if "licens" in line.lower() or "expired" in line.lower()]
-    if about_licence:
-        return SolverError(
-            f"GAMS has no valid licence here: it is expired, missing or too small ({about_licence[0]}). {_WAY_OUT}"
-        )
-    return SolverError(f"GAMS did not run, often for want of a valid licence ({' '.join(lines)[:300]}). {_WAY_OUT}")
+def _explained(error: Exception, log: str) -> SolverError:
+    alarms = [line.strip("* ") for line in f"{log}\n{error}".splitlines() if line.startswith("***")]
+    if reason := next((line for line in [*alarms, str(error)] if "licens" in line.lower()), None):
+        return SolverError(f'GAMS has no valid licence for this. It says: "{reason[:300]}". {_WAY_OUT}')
+    return SolverError(f"GAMS did not run: {str(error)[:300]} {_WAY_OUT}")

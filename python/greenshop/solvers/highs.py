@@ -13,6 +13,7 @@ from greenshop.solvers.job import ABSOLUTE_GAP, RELATIVE_GAP, STRICT_TOLERANCE, 
 
 _Status = highspy.HighsModelStatus
 _FINISHED = (_Status.kOptimal, _Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+_TOLERANCES = ("mip_feasibility_tolerance", "primal_feasibility_tolerance")
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit)
 
 
@@ -43,7 +44,7 @@ def run(job: Job, watch: Watch) -> Outcome:
         "mip_rel_gap": RELATIVE_GAP,
         "mip_abs_gap": ABSOLUTE_GAP,
         **({"mip_max_nodes": job.most_nodes} if job.most_nodes else {}),
-        **({"mip_feasibility_tolerance": STRICT_TOLERANCE} if job.strict else {}),
+        **(dict.fromkeys(_TOLERANCES, STRICT_TOLERANCE) if job.strict else {}),
     }
     for option, value in options.items():
         highs.setOptionValue(option, value)

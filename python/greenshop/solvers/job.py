@@ -32,7 +32,7 @@ class Job:
     seed: int = 0
     start: np.ndarray | None = None
     most_nodes: int | None = None  # a limit that, unlike time, is the same on every run; HiGHS only
-    strict: bool = False  # integrality as tight as the solver allows
+    strict: bool = False  # tolerances as tight as the solver allows
 
 
 @dataclass(frozen=True)

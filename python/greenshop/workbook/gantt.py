@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -16,7 +17,7 @@ from matplotlib.patches import Patch
 
 from greenshop.schedule import Activity
 from greenshop.workbook import figures
-from greenshop.workbook.figures import BLUE, PALETTE, RED, SKY
+from greenshop.workbook.figures import BLUE, PALETTE, RED
 from greenshop.workbook.style import text_width
 
 # Sizes are in inches.
@@ -34,7 +35,7 @@ Limits = Sequence[tuple[float, float]]  # from when, and how much
 
 def draw(schedule: Sequence[Activity], machines: Sequence[str], limits: Limits | None, title: str, kind: str) -> bytes:
     """With `limits`, the power profile is drawn under the bars."""
-    lanes = list(dict.fromkeys([*machines, *map(_lane, schedule)]))
+    lanes = list(machines) or _in_natural_order(map(_lane, schedule))
     operations = _operations(schedule)
     crowd = len(operations) if not machines else max(Counter(map(_lane, operations)).values())
     bands = max(min(math.ceil(crowd / _BARS_PER_BAND), _MOST_BANDS, _MOST_LANES // len(lanes)), 1)
@@ -51,7 +52,7 @@ def draw(schedule: Sequence[Activity], machines: Sequence[str], limits: Limits |
     ]
     legend += [Line2D([], [], marker="v", color="black", linestyle="", label="due date")] * bool(due_dates)
     if limits:
-        legend += [Patch(facecolor=SKY, edgecolor=BLUE, label="power drawn")]
+        legend += [Patch(facecolor="#CCCCCC", edgecolor="#444444", label="power drawn")]
         legend += [Line2D([], [], color=RED, linestyle="--", label="power limit")] * math.isfinite(limits[0][1])
     columns = max(int(_WIDTH // (0.6 + 0.07 * max((text_width(entry.get_label()) for entry in legend), default=1))), 1)
     height = 0.55 + bands * band_height + 0.2 + 0.24 * math.ceil(len(legend) / columns)
@@ -59,7 +60,7 @@ def draw(schedule: Sequence[Activity], machines: Sequence[str], limits: Limits |
     width = _WIDTH - left - 0.25
 
     with figures.figure(_WIDTH, height) as chart:
-        chart.text(left / _WIDTH, 1 - 0.33 / height, title, fontsize=12, fontweight="bold")
+        chart.text(left / _WIDTH, 1 - 0.33 / height, title, fontsize=12)
 
         def add_axes(top: float, tall: float, band: int) -> Any:
             axes = chart.add_axes((left / _WIDTH, 1 - (top + tall) / height, width / _WIDTH, tall / height))
@@ -87,6 +88,11 @@ def _lane(activity: Activity) -> str:
     return str(activity.details.get("class", activity.machine))
 
 
+def _in_natural_order(names: Iterable[str]) -> list[str]:
+    """J2 before J10."""
+    return sorted(set(names), key=lambda name: (re.sub(r"\d+", lambda digits: digits[0].zfill(12), name), name))
+
+
 def _short(label: str, most: int = 24) -> str:
     return label if len(label) <= most else f"{label[: most // 2]}…{label[1 - most // 2 :]}"
 
@@ -109,7 +115,7 @@ def _colours(operations: Sequence[Activity]) -> tuple[list[str], list[Any]]:
         keys = ["late" if row.details["tardiness"] > 1e-6 else "on time" for row in operations]
     else:
         keys = [str(row.job) for row in operations]
-    names = sorted(set(keys), key=lambda name: (len(name), name))
+    names = _in_natural_order(keys)
     palette = (
         {"on time": PALETTE[0], "late": PALETTE[1]}
         if "tardiness" in operations[0].details
@@ -175,7 +181,7 @@ def _draw_power(axes: Any, schedule: Sequence[Activity], limits: Limits, until: 
     )
     power = np.array([row.details["power"] for row in schedule])
     drawn = np.cumsum(np.bincount(at.ravel(), np.append(power, -power)))
-    axes.fill_between(moments, drawn, step="post", facecolor=SKY, edgecolor=BLUE, linewidth=0.8)
+    axes.fill_between(moments, drawn, step="post", facecolor="#CCCCCC", edgecolor="#444444", linewidth=0.8)
     shown = [(begin, limit) for begin, limit in limits if begin < until and math.isfinite(limit)]
     if shown:
         begins, heights = zip(*shown, (until, shown[-1][1]), strict=True)

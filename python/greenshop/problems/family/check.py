@@ -21,7 +21,7 @@ def check(data: FamilyData, activities: Sequence[Activity]) -> Verdict:
     violations += rules.overlaps(rows)
 
     schedule: list[Activity] = []
-    parts = {"tardiness": 0.0, "compression": 0.0, "setups": 0.0}
+    parts = {"tardiness": 0.0, "compression": 0.0, "setup": 0.0}
     latest_served: dict[int, tuple[float, str]] = {}
     previous: Activity | None = None
     for row in sorted((row for row in rows if row.job in place), key=rules.middle):
@@ -48,7 +48,7 @@ def check(data: FamilyData, activities: Sequence[Activity]) -> Verdict:
             if setup or data.setup_cost[change]:
                 details = {"class": data.classes[group]}
                 schedule.append(Activity("setup", row.job, 1, MACHINE, row.start - setup, row.start, details=details))
-            parts["setups"] += float(data.setup_cost[change])
+            parts["setup"] += float(data.setup_cost[change])
         late = float(max(round(row.end - due, 11), 0))
         parts["tardiness"] += float(data.tardiness_cost[group, position]) * late
         parts["compression"] += float(data.compression_cost[group] * max(round(nominal - row.duration, 11), 0))

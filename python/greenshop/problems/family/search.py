@@ -17,6 +17,7 @@ from greenshop.search.state import Search
 
 MOST_STATES = 10_000_000
 _STATES_PER_SECOND = 500_000  # the best pace seen; beyond it an attempt only wastes the heuristic's time
+_NARROWEST = 12  # sequences that make up a corridor
 
 
 def first_schedule(search: Search) -> None:
@@ -54,10 +55,16 @@ def auto(search: Search) -> None:
     search.used("corridor search")
 
     def improve(rng: np.random.Generator) -> None:
+        width = _NARROWEST
         while not search.done:
             assert search.best is not None
-            best = sequence_of(data, search.best.schedule)
-            _follow(search, [best, *(_perturbed(best, rng) for _ in range(rng.integers(8, 40)))], search.deadline)
+            before, best = search.value, sequence_of(data, search.best.schedule)
+            others = [_perturbed(best, rng) for _ in range(width)]
+            others += [_perturbed(other, rng) for other in others[: width // 2]]
+            _follow(search, [best, *others], search.deadline)
+            # A corridor that holds nothing better is widened, up to what one pass can take in a moment.
+            stuck = search.value >= before and width * data.job_count < 200_000
+            width = 2 * width if stuck else _NARROWEST
 
     if not search.done:
         _follow(search, _dispatched(data), search.deadline)

@@ -111,7 +111,7 @@ def _expressed(population: np.ndarray) -> Priority:
     genes = population.reshape(-1, _LENGTH)
     rule = np.repeat(np.arange(len(population)), _GENES)
     is_function = genes >= _TERMINALS
-    first_child: np.ndarray = 1 + 2 * (np.cumsum(is_function, axis=1) - is_function)
+    first_child = np.asarray(1 + 2 * (np.cumsum(is_function, axis=1) - is_function))
     is_read = np.cumprod(np.arange(_LENGTH) < first_child, axis=1) > 0
     leaf_gene, leaf_node = np.nonzero(is_read & (genes < len(FEATURES)))
     steps = [

@@ -1,0 +1,156 @@
+"""Importing files that the solvers really wrote; support/record_solutions.py tells how."""
+
+import gzip
+import re
+
+import pytest
+
+import greenshop
+from greenshop import InputError
+from support.cases import DATA, OPTIMA, case, command, edited, near, printed_json
+from support.record_solutions import RUNS
+
+TRAP = OPTIMA["family-order-trap", "cost"]
+WITHOUT_STATUS = ("scip-best", "cbc-csv", "gurobi-sol")
+
+
+def recorded(ending):
+    paths = sorted((DATA / "solutions").glob(f"{ending}-*"))
+    assert paths
+    return pytest.mark.parametrize("path", paths, ids=lambda path: path.name)
+
+
+def imported(ending, path, book=None, **changes):
+    name, options = RUNS[ending]
+    return greenshop.import_solution(book or case(name), path, **options | changes)
+
+
+def text_of(name):
+    return gzip.decompress(next((DATA / "solutions").glob(f"{name}.*")).read_bytes()).decode()
+
+
+def written(tmp_path, text, encoding="utf-8"):
+    (tmp_path / "solution.txt").write_bytes(text.encode(encoding))
+    return tmp_path / "solution.txt"
+
+
+@recorded("optimal")
+def test_a_solution_is_exact_and_optimal_only_if_its_file_says_so(path):
+    result = imported("optimal", path)
+    assert result.value == pytest.approx(TRAP, abs=1e-9)
+    if any(name in path.name for name in WITHOUT_STATUS):
+        assert (result.status, result.bound) == ("feasible", None)
+    else:
+        assert result.status == "optimal"
+        assert f"{path.name.split('-')[1]}'s claim" in result.notes[0].lower()
+
+
+@recorded("timed-out")
+def test_a_run_that_hit_its_time_limit_is_feasible(path):
+    result = imported("timed-out", path)
+    assert result.status == "feasible"
+    assert (result.bound or 0) <= OPTIMA["family-2x10", "cost"] <= result.value + 1e-6
+
+
+@recorded("infeasible")
+def test_an_infeasible_run_gives_no_schedule(path):
+    result = imported("infeasible", path)
+    assert result.value is None
+    if any(name in path.name for name in WITHOUT_STATUS):
+        assert (result.status, "stopped with no solution" in result.notes[0]) == ("unknown", True)
+    else:
+        assert (result.status, "reports that the model is infeasible" in result.notes[0]) == ("infeasible", True)
+
+
+@recorded("nothing")
+def test_a_run_that_found_nothing_gives_no_schedule(path):
+    result = imported("nothing", path)
+    assert (result.status, result.value) == ("unknown", None)
+    assert "stopped with no solution" in result.notes[0]
+
+
+@recorded("optimal")
+def test_a_truncated_file_is_called_that(path, tmp_path):
+    text = gzip.decompress(path.read_bytes()).decode()
+    for cut in (len(text) // 3, text.rindex("\n", 0, len(text) // 2) + 1 if "json" not in path.name else -9):
+        with pytest.raises(InputError, match="truncated"):
+            imported("optimal", written(tmp_path, text[:cut]))
+
+
+@recorded("optimal")
+def test_a_file_from_another_formulation_is_called_that(path):
+    with pytest.raises(InputError, match="another formulation"):
+        imported("optimal", path, model="m1")
+
+
+@recorded("optimal")
+def test_values_that_no_longer_fit_an_edited_workbook_are_refused(path, tmp_path):
+    def lengthen(book):
+        book["Classes"]["B2"].value += 1
+
+    with pytest.raises(InputError, match=r"no longer fit: eq\d+_\w+\(.*edited"):
+        imported("optimal", path, edited(case("family-order-trap"), tmp_path / "edited.xlsx", lengthen))
+
+
+@recorded("optimal")
+def test_optimality_does_not_survive_an_edit_that_the_values_still_fit(path, tmp_path):
+    def postpone(book):
+        book["Jobs"].cell(book["Jobs"].max_row, 3).value += 50
+
+    result = imported("optimal", path, edited(case("family-order-trap"), tmp_path / "edited.xlsx", postpone))
+    assert (result.status, result.bound) == ("feasible", None)
+    assert "edited since" in result.notes[0]
+
+
+def test_a_false_claim_of_optimality_is_not_passed_on(tmp_path):
+    text = text_of("timed-out-glpk-report").replace("INTEGER NON-OPTIMAL", "INTEGER OPTIMAL")
+    result = imported("timed-out", written(tmp_path, text))
+    assert result.value > OPTIMA["family-2x10", "cost"] + 1
+    assert result.status == "feasible"
+    assert result.bound <= OPTIMA["family-2x10", "cost"] + 1e-6
+
+
+def test_a_claim_of_infeasibility_that_is_false_for_this_workbook_is_not_passed_on(tmp_path):
+    result = imported("optimal", written(tmp_path, text_of("infeasible-highs-raw")))
+    assert (result.status, "this workbook has a schedule" in result.notes[-1]) == ("unknown", True)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_plain_lines_with_few_digits_keep_their_decisions(encoding, tmp_path):
+    pairs = (line.split() for line in text_of("optimal-gurobi-sol").splitlines() if not line.startswith("#"))
+    result = imported(
+        "optimal", written(tmp_path, "\r\n".join(f"{name} {float(value):.6g}" for name, value in pairs), encoding)
+    )
+    assert (result.status, result.value) == ("feasible", pytest.approx(TRAP, abs=1e-9))
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda text: re.sub(r"(S\(\S+) [1-9]\S*", r"\1 0", text), "do not fit the model"),
+        (lambda text: re.sub(r"(T\(\S+) \S*", r"\1 nan", text), "damaged"),
+        (lambda text: text + "T(P1,1) 999\n", "two values"),
+        (lambda text: "Dear colleague,\nhere it is.\n", "not a solution file"),
+    ],
+)
+def test_an_altered_file_is_refused(change, words, tmp_path):
+    with pytest.raises(InputError, match=words):
+        imported("optimal", written(tmp_path, change(text_of("optimal-gurobi-sol"))))
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "status"),
+    [("optimal-cbc-plain", "m2", 0), ("nothing-scip-best", "m2", 1), ("optimal-cbc-plain", "m3", 2)],
+)
+def test_the_command_writes_a_result_only_for_a_schedule(name, model, status, tmp_path):
+    arguments = (
+        case("family-order-trap"),
+        written(tmp_path, text_of(name)),
+        "--model",
+        model,
+        "-o",
+        tmp_path / "result.xlsx",
+    )
+    finished = command("import", *arguments, "--json")
+    assert (finished.returncode, (tmp_path / "result.xlsx").exists()) == (status, status == 0)
+    assert printed_json(finished).get("value") == (near(TRAP) if status == 0 else None)

@@ -1,0 +1,123 @@
+"""The heuristics, alone: whatever they offer must pass the check, and they must find known optima."""
+
+import time
+
+import numpy as np
+import pytest
+
+import greenshop
+from greenshop.problems.family import bound as family_bound
+from greenshop.problems.family import search as family_search
+from greenshop.problems.flexible_jobshop import search as flexible_search
+from greenshop.problems.flowshop import search as flowshop_search
+from greenshop.problems.jobshop_power import search as power_search
+from greenshop.search import compiling
+from greenshop.search.state import Search
+from support.cases import OPTIMA, case, near
+from support.enumeration import ENUMERATORS
+
+_SEARCHES = {
+    "flowshop": flowshop_search,
+    "flowshop-maintenance": flowshop_search,
+    "jobshop-power": power_search,
+    "flexible-jobshop": flexible_search,
+}
+
+
+def local_search_alone(monkeypatch, instance, objective, target, seconds, limits=None):
+    """Stops as soon as it reaches the target."""
+
+    def local_only(search, exact, module, local, *shares):
+        kernels = compiling.kernels(module, Search(search.problem, search.data, search.request, 300))
+        search.deadline, search.proven_infeasible = time.monotonic() + seconds, False
+        search.proven_bound = target
+        local(search, kernels, search.deadline)
+
+    monkeypatch.setattr(_SEARCHES[instance.problem], "exact_then_local", local_only)
+    search = Search(instance._problem, instance._data, instance._request(objective, limits), seconds)
+    instance._problem.methods["auto"](search)
+    assert not search.failed_check
+    return search
+
+
+@pytest.mark.parametrize(("name", "objective"), [key for key in OPTIMA if not key[0].startswith("family")])
+def test_local_search_reaches_the_optimum(name, objective, monkeypatch):
+    search = local_search_alone(
+        monkeypatch, greenshop.read_instance(case(name)), objective, OPTIMA[name, objective], 30
+    )
+    assert search.value == near(OPTIMA[name, objective])
+
+
+def test_local_search_keeps_a_limit(monkeypatch):
+    search = local_search_alone(
+        monkeypatch, greenshop.read_instance(case("flowshop-3")), "energy", 226.12722, 30, {"makespan": 240}
+    )
+    assert search.value == near(226.12722)  # from flowshop-3.front.csv
+
+
+@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("problem", _SEARCHES)
+def test_local_search_offers_only_valid_schedules_on_odd_data(problem, seed, monkeypatch):
+    instance, names, measures = ENUMERATORS[problem](seed)
+    for column, objective in enumerate(
+        names[:2] if len(measures) and problem != "jobshop-power" else names[: bool(len(measures))]
+    ):
+        assert local_search_alone(monkeypatch, instance, objective, None, 0.1).value >= measures[:, column].min() - 1e-6
+
+
+@pytest.mark.parametrize("name", ["family-2x20", "family-3x10", "family-4x5"])
+def test_the_family_heuristic_says_what_it_is_and_reaches_the_optimum(name, monkeypatch):
+    instance, optimum = greenshop.read_instance(case(name)), OPTIMA[name, "cost"]
+    assert 0 < family_bound.lower_bound(instance._data, optimum, lambda: 1) <= optimum
+    monkeypatch.setattr(family_search, "MOST_STATES", 0)
+    monkeypatch.setattr(family_search, "lower_bound", lambda *arguments: optimum)  # so that it stops there
+    result = greenshop.solve(instance, threads=1)
+    assert (result.value, "a heuristic was used" in result.notes[0]) == (near(optimum), True)
+    with pytest.raises(greenshop.InputError, match="Leave out --method"):
+        greenshop.solve(instance, method="dp")
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_the_family_bound_never_exceeds_the_optimum(seed):
+    instance, _, costs = ENUMERATORS["family"](seed)
+    assert family_bound.lower_bound(instance._data, costs.min() + 1, lambda: 1) <= costs.min() + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_dp_agrees_with_a_milp_where_due_dates_are_loose(seed):
+    """Then costs bend at many points, and compression is often partial."""
+    tables, rng = greenshop.generate("family", seed=seed, classes=2, jobs=6).tables, np.random.default_rng(seed)
+    tables["Jobs"]["due date"] *= rng.uniform(1.2, 1.9, 12)
+    tables["Classes"]["compression cost"] *= rng.uniform(0.2, 1, 2)
+    instance = greenshop.instance_from_tables("family", tables)
+    by_dp, by_milp = greenshop.solve(instance, method="dp"), greenshop.solve(instance, model="tight", start=False)
+    assert (by_dp.status, by_milp.status, by_dp.value) == ("optimal", "optimal", near(by_milp.value))
+
+
+def test_egep_is_repeatable_and_the_hybrid_improves_on_it():
+    instance = greenshop.generate("flexible-jobshop", seed=3, jobs=6, machines=4, operations=4)
+    first, again, hybrid = (greenshop.solve(instance, method=method, seed=7) for method in ("egep", "egep", "hybrid"))
+    assert first.schedule.equals(again.schedule)
+    assert hybrid.value < first.value
+    assert (first.status, first.bound, hybrid.status, hybrid.bound) == ("feasible", None, "feasible", None)
+
+    def orders(result):
+        return result.schedule.query("kind == 'process'")[["machine", "job", "operation"]].to_numpy().tolist()
+
+    assert orders(hybrid) == orders(first)
+
+
+@pytest.mark.parametrize("seed", [2, 4, 7, 12])
+def test_egep_and_the_hybrid_keep_min_and_max_operations(seed):
+    instance, _, measures = ENUMERATORS["flexible-jobshop"](seed)
+    egep, hybrid = (greenshop.solve(instance, method=method) for method in ("egep", "hybrid"))
+    if len(measures):
+        assert measures[:, 0].min() - 1e-6 <= hybrid.value <= egep.value + 1e-9
+    else:
+        assert egep.status == hybrid.status == "infeasible"
+
+
+def test_compiled_kernels_are_remembered():
+    name, instance = "greenshop.problems.jobshop_power.kernels", greenshop.new("jobshop-power")
+    module = compiling.kernels(name, Search(instance._problem, instance._data, instance._request(None, None), 300))
+    assert compiling._marker(module).exists()
