@@ -30,18 +30,20 @@ class StateGraph:
 def state_graph(data: FamilyData) -> StateGraph:
     graph = StateGraph([((0,) * len(data.classes), -1)], [], [0.0], [0.0])
     numbers: dict[State, int] = {}
+    counts, shortest, nominal = data.counts.tolist(), data.minimum_time.tolist(), data.nominal_time.tolist()
+    setup_time, setup_cost = data.setup_time.tolist(), data.setup_cost.tolist()
     for tail, (done, last) in enumerate(graph.states):  # grows stage by stage as it is read
         for served, position in enumerate(done):
-            if position == data.counts[served]:
+            if position == counts[served]:
                 continue
-            time, cost = (data.setup_time[last, served], data.setup_cost[last, served]) if last >= 0 else (0.0, 0.0)
+            time, cost = (setup_time[last][served], setup_cost[last][served]) if last >= 0 else (0.0, 0.0)
             state = (*done[:served], position + 1, *done[served + 1 :]), served
             head = numbers.setdefault(state, len(graph.states))
             if head == len(graph.states):
                 graph.states.append(state)
                 graph.earliest.append(float("inf"))
                 graph.latest.append(0.0)
-            graph.earliest[head] = min(graph.earliest[head], graph.earliest[tail] + time + data.minimum_time[served])
-            graph.latest[head] = max(graph.latest[head], graph.latest[tail] + time + data.nominal_time[served])
+            graph.earliest[head] = min(graph.earliest[head], graph.earliest[tail] + time + shortest[served])
+            graph.latest[head] = max(graph.latest[head], graph.latest[tail] + time + nominal[served])
             graph.arcs.append(Arc(tail, head, served, position, time, cost))
     return graph

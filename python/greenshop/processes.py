@@ -5,21 +5,26 @@ multiprocessing would import the caller's script again, and would not run inside
 
 from __future__ import annotations
 
+import contextlib
 import os
 import pickle
 import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from typing import IO, Any
+
+GRACE = 1.0  # seconds that a process gets to stop by itself
+_LAST_SECONDS = 3.0  # that a child lives after it is told to stop, in case its parent is gone
 
 
 class Child:
-    """Runs function(argument, send, stop). What it sends arrives in `messages`, followed by None when it ends."""
+    """Runs function(argument, send, stop). Its last message is None."""
 
     def __init__(self, function: Callable[..., None], argument: Any) -> None:
-        self.messages: queue.Queue[Any] = queue.Queue()
+        self._messages: queue.Queue[Any] = queue.Queue()
         self._stop = threading.Event()
         # Its own session keeps Ctrl-C away from it, so that the parent decides how it stops.
         self._process = subprocess.Popen(
@@ -28,13 +33,19 @@ class Child:
         threading.Thread(target=self._feed, args=(self._process.stdin, (function, argument)), daemon=True).start()
         threading.Thread(target=self._listen, args=(self._process.stdout,), daemon=True).start()
 
-    def ask_to_stop(self) -> None:
-        self._stop.set()
-
-    def end(self) -> None:
-        self._process.kill()
-        self._process.wait()
-        self._stop.set()
+    def messages_until(self, deadline: float, stop: threading.Event) -> Iterator[Any]:
+        """What it sends until then, or until shortly after `stop` is set. It is ended afterwards."""
+        try:
+            while time.monotonic() < deadline:
+                if stop.is_set():
+                    self._stop.set()
+                    deadline = min(deadline, time.monotonic() + GRACE)
+                with contextlib.suppress(queue.Empty):
+                    yield self._messages.get(timeout=0.05)
+        finally:
+            self._process.kill()
+            self._process.wait()
+            self._stop.set()
 
     def _feed(self, pipe: IO[bytes], work: Any) -> None:
         try:
@@ -49,9 +60,9 @@ class Child:
         with pipe:
             try:
                 while True:
-                    self.messages.put(pickle.load(pipe))
+                    self._messages.put(pickle.load(pipe))
             except (EOFError, pickle.UnpicklingError):
-                self.messages.put(None)
+                self._messages.put(None)
 
 
 def _serve() -> None:
@@ -63,6 +74,8 @@ def _serve() -> None:
     def wait_for_stop() -> None:
         os.read(0, 1)  # the pipe closes on request, or when the parent dies
         stop.set()
+        time.sleep(_LAST_SECONDS)
+        os._exit(1)
 
     def send(message: Any) -> None:
         with lock:

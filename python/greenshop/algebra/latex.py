@@ -114,7 +114,10 @@ class _Printer:
         return name if len(name) == 1 else rf"\mathit{{{_escape(name)}}}"
 
     def _subscripted(self, name: str, indices: list[Any]) -> str:
-        return "{" + self._name(name) + "}" + ("_{" + ",".join(map(self.node, indices)) + "}" if indices else "")
+        symbol = self._name(name)
+        return (f"{{{symbol}}}" if "_" in symbol else symbol) + (
+            "_{" + ",".join(map(self.node, indices)) + "}" if indices else ""
+        )
 
     def _terms(self, node: Any) -> list[str]:
         terms = [("- " if sign < 0 else "+ ") + self.node(term) for sign, term in tree.signed_terms(node)]
@@ -171,6 +174,8 @@ class _Printer:
             if tree.attribute_of(node.right) in ("first", "last"):
                 return self.node(node.right).replace(r"\text{ ", r"\text{ not ")
             return rf"\lnot({self.node(node.right)})"
+        if node.operator == "*" and isinstance(node.left, int) and node.left == 1:
+            return self._factor(node.right)
         if node.operator == "*":
             return rf"{self._factor(node.left)}\,{self._factor(node.right)}"
         if node.operator == "/":

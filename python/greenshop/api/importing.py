@@ -11,7 +11,7 @@ from greenshop.api.instance import Instance
 from greenshop.api.result import Result, result_of
 from greenshop.formats.portable import portable, stamped
 from greenshop.formats.solutions import Solution, read_solution
-from greenshop.formats.solutions.fitting import check_stamp_name, fit, holds_no_solution
+from greenshop.formats.solutions.fitting import carries_stamp, check_stamp_name, fit, holds_no_solution
 from greenshop.formats.solutions.solution import DEFAULT_GAP
 from greenshop.matrix import Matrix
 from greenshop.schedule import shown
@@ -39,9 +39,8 @@ def imported(instance: Instance, milp: Milp, options: Mapping[str, int], path: f
     search.used(f"{solver} (imported from {os.path.basename(source)})")
     check_stamp_name(solution, matrix, source)
     if solution.claim == "infeasible":
-        _take_infeasible(
-            search, milp, f'{source}: {solver} reports that the model is infeasible ("{solution.status}").'
-        )
+        search.notes.append(f'{source}: {solver} reports that the model is infeasible ("{solution.status}").')
+        _take_infeasible(search, milp, carries_stamp(solution, matrix))
     elif solution.claim == "nothing" or holds_no_solution(solution, matrix):
         status = solution.status or "its values are not whole where they must be"
         search.notes.append(
@@ -67,13 +66,16 @@ def imported(instance: Instance, milp: Milp, options: Mapping[str, int], path: f
     return result_of(instance, search, driver, None)
 
 
-def _take_infeasible(search: Search, milp: Milp, message: str) -> None:
-    """Such a file rarely says which model it is for, so a quick search may show that it is not this one."""
-    search.notes += filter(None, [message, milp.tuning.caveat, milp.problem.impossible(milp.data)])
-    if not milp.request.editable and _own_search(search).best is not None:
+def _take_infeasible(search: Search, milp: Milp, is_stamped: bool) -> None:
+    """Most such files hold no values, and so do not say which model they are for."""
+    search.notes += filter(None, [milp.tuning.caveat, milp.problem.impossible(milp.data)])
+    own = None if milp.request.editable else _own_search(search)
+    if own is not None and own.best is not None:
         search.notes.append("Yet this workbook has a schedule, so the file is for another model or other limits.")
+    elif (own is not None and own.settled) or (is_stamped and not milp.tuning.caveat):
+        search.proven_infeasible = True
     else:
-        search.proven_infeasible = not milp.tuning.caveat
+        search.notes.append("The file does not show that it is for this very model, so the status stays unknown.")
 
 
 def _own_search(search: Search) -> Search:

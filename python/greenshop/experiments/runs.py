@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import hashlib
 import json
-import queue
 import threading
 import time
 from collections.abc import Callable, Mapping
@@ -58,18 +57,10 @@ class Run:
 
 def perform(run: Run, stop: threading.Event | None = None) -> Row | None:
     """In a process of its own, so that a crash or a hang costs only this run. None if it was stopped."""
-    child = Child(_measure, run)
-    deadline = time.monotonic() + 3 * run.seconds + 120
-    try:
-        while not (stop and stop.is_set()):
-            try:
-                return child.messages.get(timeout=0.1) or failed("Its process died; it may have run out of memory.")
-            except queue.Empty:
-                if time.monotonic() > deadline:
-                    return failed("It ran far past its time limit and was ended.")
-        return None
-    finally:
-        child.end()
+    stop = stop or threading.Event()
+    for row in Child(_measure, run).messages_until(time.monotonic() + 3 * run.seconds + 120, stop):
+        return None if stop.is_set() else row or failed("Its process died; it may have run out of memory.")
+    return None if stop.is_set() else failed("It ran far past its time limit and was ended.")
 
 
 def failed(reason: str) -> Row:

@@ -119,4 +119,4 @@ def solve(
         prove(solver.best_objective_bound)
     if status == cp_model.INFEASIBLE and proves is not None and search.best is None:
         search.proven_infeasible = True
-    return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE, cp_model.MODEL_INVALID)
+    return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)

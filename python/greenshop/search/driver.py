@@ -66,6 +66,12 @@ def ready_solver(name: str | None) -> str:
     return solver
 
 
+def _formulate(search: Search, way: Way) -> None:
+    from greenshop.search.formulating import formulate_and_solve
+
+    formulate_and_solve(search, str(way.model), way.options, str(way.solver), way.start)
+
+
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -106,27 +112,15 @@ class Driver:
         if search.settled:
             return search
         if self.way.method is None:
-            self._formulate(search, self.way)
+            _formulate(search, self.way)
             return search
         self.problem.methods[self.way.method](search)
         if self.way.method == "auto" and needs_proof and not search.done and search.remaining > 0.1 * seconds:
             # The method is through, but rounding to integers has left a gap. A MILP needs no rounding.
             name, kind = next(iter(self.problem.models.items()))
             if kind.nonzeros(self.data, kind.tune(self.data, {})) <= _FINISH_UP_TO_NONZEROS:
-                self._formulate(search, Way(model=name, solver="highs"))
+                _formulate(search, Way(model=name, solver="highs"))
         return search
-
-    def _formulate(self, search: Search, way: Way) -> None:
-        from greenshop.search import milp
-
-        name, known = str(way.model), search.best or milp.first_schedule(self.problem, self.data, search.request)
-        tuning = milp.tuned(self.problem, self.data, name, way.options)
-        request = milp.narrowed(self.problem, self.data, search.request, known)
-        milp.Milp(self.problem, self.data, name, request, tuning).solve(
-            search, str(way.solver), known if way.start else None
-        )
-        if tuning.caveat:
-            search.notes.append(tuning.caveat)
 
     def break_ties(self, search: Search, measures: Sequence[str], seconds: float) -> None:
         """Replace the search's schedule by one that is as good, and better in each of `measures` in turn."""

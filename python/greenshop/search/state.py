@@ -20,7 +20,7 @@ OPTIMAL_GAP = 1e-6
 
 def loosened(cap: float) -> float:
     """A cap as it is applied, so that a value copied from a result meets it."""
-    return cap + 1e-7 * max(abs(cap), 0.1)
+    return cap + 1e-7 * max(abs(cap), 0.01)
 
 
 def closes_gap(value: float, bound: float) -> bool:

@@ -107,7 +107,7 @@ class Sweep:
         def below(value: float) -> float:
             if curve:
                 return (math.ceil(value / curve[1] - 1e-6) - 1) * curve[1]
-            return value - 2 * OPTIMAL_GAP * abs(value) - 1e-5
+            return value - 2 * OPTIMAL_GAP * abs(value) - 2e-9
 
         def steps() -> int:
             return max(self.most - len(self.found), 2) if self.most else 6

@@ -11,9 +11,8 @@ import time
 from pathlib import Path
 
 from greenshop.errors import SolverError
+from greenshop.processes import GRACE
 from greenshop.solvers.job import Watch
-
-GRACE = 1.0  # seconds that a solver gets to stop by itself
 
 
 def find(program: str, solver: str, debian: str, others: str) -> str:

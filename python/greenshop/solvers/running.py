@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import importlib
-import queue
 import threading
 import time
 from collections.abc import Callable
@@ -14,9 +13,8 @@ from typing import Any
 import numpy as np
 
 from greenshop.errors import SolverError
-from greenshop.processes import Child
+from greenshop.processes import GRACE, Child
 from greenshop.solvers.job import Job, Outcome, Watch
-from greenshop.solvers.program import GRACE
 
 # On larger models solvers can go many seconds without looking at the clock, so they get a process that can be ended.
 _OWN_PROCESS_FROM_NONZEROS = 30_000
@@ -40,30 +38,18 @@ def run(solver: str, job: Job, watch: Watch | None = None) -> Outcome:
 
 
 def _run_in_child(solver: str, job: Job, watch: Watch) -> Outcome:
-    child = Child(_work, (solver, job, time.time() + job.seconds))
-    deadline = time.monotonic() + job.seconds + GRACE / 2
-    so_far = Outcome(version=solver)
-    try:
-        while time.monotonic() < deadline:
-            if watch.stop.is_set():
-                child.ask_to_stop()
-                deadline = min(deadline, time.monotonic() + GRACE)
-            try:
-                message = child.messages.get(timeout=0.05)
-            except queue.Empty:
-                continue
-            if message is None:
-                raise SolverError(f"The solver {solver} ended without an answer; it may have run out of memory.")
-            if isinstance(message, SolverError):
-                raise message
-            if isinstance(message, Outcome):
-                return message
-            _, bound, values = message
-            so_far = replace(so_far, bound=max(bound, so_far.bound), values=so_far.values if values is None else values)
-            watch.report(*message)
-        return so_far
-    finally:
-        child.end()
+    deadline, so_far = time.monotonic() + job.seconds + GRACE / 2, Outcome(version=solver)
+    for message in Child(_work, (solver, job, time.time() + job.seconds)).messages_until(deadline, watch.stop):
+        if message is None:
+            raise SolverError(f"The solver {solver} ended without an answer; it may have run out of memory.")
+        if isinstance(message, SolverError):
+            raise message
+        if isinstance(message, Outcome):
+            return message
+        _, bound, values = message
+        so_far = replace(so_far, bound=max(bound, so_far.bound), values=so_far.values if values is None else values)
+        watch.report(*message)
+    return so_far
 
 
 def _work(work: tuple[str, Job, float], send: Callable[[Any], None], stop: threading.Event) -> None:

@@ -12,12 +12,23 @@ from greenshop.workbook.faults import Faults
 from greenshop.workbook.schema import Column, Content
 from greenshop.workbook.sheets import Sheet
 
-_TIME_UNITS = {
-    "seconds": r"s|secs?|seconds?",
-    "minutes": r"mins?|minutes?",
-    "hours": r"h|hrs?|hours?",
-    "days": r"d|days?",
-    "weeks": r"weeks?",
+# How each unit is spelt, for each kind of quantity.
+_UNITS = {
+    "time": {
+        "seconds": "s|secs?|seconds?",
+        "minutes": "mins?|minutes?",
+        "hours": "h|hrs?|hours?",
+        "days": "d|days?",
+        "weeks": "weeks?",
+    },
+    "power": {"W": "w|watts?", "kW": "kw|kilowatts?", "MW": "mw|megawatts?", "hp": "hp"},
+}
+_ENERGY_UNITS = {
+    "wh": ("hours", "W"),
+    "kwh": ("hours", "kW"),
+    "mwh": ("hours", "MW"),
+    "j": ("seconds", "W"),
+    "kj": ("seconds", "kW"),
 }
 
 
@@ -31,7 +42,8 @@ class CellReader:
             for value in row.values()
         )
         self._known: dict[str, dict[str, str]] = {}
-        self._time_unit: tuple[str, str] | None = None
+        self._units: dict[str, tuple[str, str]] = {}  # the first that is stated for each quantity, and where
+        self._energy_unit: tuple[str, str] | None = None
 
     def read(self, value: Any, column: Column, place: str) -> Any:
         """The cell's value; None, with a fault, if it has no good one."""
@@ -74,16 +86,35 @@ class CellReader:
         return known
 
     def note_unit(self, written: str, column: Column, place: str) -> None:
-        """Nothing is converted, so a header that names another unit of time than the rest is a fault."""
-        unit = next((name for name, spellings in _TIME_UNITS.items() if re.fullmatch(spellings, written)), None)
-        if unit is None:
-            return
-        if column.unit in _TIME_UNITS and unit != column.unit:
-            self.faults.error(place, f"{column.name} is given in {unit}, but must be in {column.unit}. Convert it.")
-        elif column.is_time:
-            self._time_unit = self._time_unit or (unit, place)
-            if unit != self._time_unit[0]:
-                other, where = self._time_unit
-                self.faults.error(
-                    place, f"{column.name} is in {unit}, but {where} is in {other}. Use one unit of time."
+        """Nothing is converted, so a header's unit must be the column's own, or else that of the other columns."""
+        if written in ("%", "percent", "per cent") and column.kind == "number":
+            self.faults.error(
+                place, f"{column.name} is headed as a percentage. Write 5% as 0.05, and drop the unit from the header."
+            )
+        if column.unit == "energy" and written in _ENERGY_UNITS:
+            self._energy_unit = written, place
+        for quantity, spellings in _UNITS.items():
+            unit = next((name for name, spelling in spellings.items() if re.fullmatch(spelling, written)), None)
+            if unit and column.unit in spellings and unit != column.unit:
+                self.faults.error(place, f"{column.name} is given in {unit}, but must be in {column.unit}. Convert it.")
+            elif unit and column.unit == quantity:
+                other, where = self._units.setdefault(quantity, (unit, place))
+                if unit != other:
+                    self.faults.error(
+                        place, f"{column.name} is in {unit}, but {where} is in {other}. Use one unit of {quantity}."
+                    )
+            elif unit and quantity == "power" and column.unit.startswith("kWh"):
+                self.faults.warn(place, f"{column.name} is read as {column.unit}, not as {unit}.")
+
+    def compare_energy_unit(self) -> None:
+        if self._energy_unit is not None:
+            written, place = self._energy_unit
+            stated = [
+                self._units.get(quantity, (implied, ""))[0]
+                for quantity, implied in zip(_UNITS, _ENERGY_UNITS[written], strict=True)
+            ]
+            if tuple(stated) != _ENERGY_UNITS[written]:
+                self.faults.warn(
+                    place,
+                    f"this is read as {stated[1]} times {stated[0]}, whatever its header says: nothing is converted.",
                 )

@@ -10,12 +10,12 @@ import unicodedata
 from typing import Any
 
 from greenshop.workbook.schema import LARGEST_NUMBER, Column
-from greenshop.workbook.sheets import Unusable
+from greenshop.workbook.sheets import DATE, Unusable
 
 _DATES = (datetime.date, datetime.time, datetime.timedelta)
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff\ud800-\udfff]")
 _UNIT = re.compile(
-    r"\s*(?:[(\[]([^()\[\]]*)[)\]]|(?:,|/| in) *(min|minutes|h|hours|s|seconds|kw|kwh))\s*$", re.IGNORECASE
+    r"\s*(?:[(\[]([^()\[\]]*)[)\]]|(?:,|/| in) *(min|minutes|h|hours|s|seconds|[km]?wh?|%))\s*$", re.IGNORECASE
 )
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
@@ -43,12 +43,14 @@ def without_unit(header: Any) -> tuple[str, str]:
     return text(header)[: match.start()], (match[1] or match[2] or "").strip().casefold()
 
 
+def _refuse_unusable(value: Any) -> None:
+    if isinstance(value, (Unusable, *_DATES)):
+        raise BadCell((value if isinstance(value, Unusable) else DATE).reason)
+
+
 def label(value: Any) -> str:
     """1, 1.0 and "1" are one label."""
-    if isinstance(value, Unusable):
-        raise BadCell(value.reason)
-    if isinstance(value, _DATES):
-        raise BadCell(f"is a date or time ({value}). Excel may have converted it: format it as Text and type it again")
+    _refuse_unusable(value)
     if isinstance(value, bool):
         return str(value).upper()
     if isinstance(value, numbers.Real):
@@ -71,10 +73,7 @@ def number(value: Any, column: Column, decimal_commas: bool) -> float:
 
 
 def _as_number(value: Any, decimal_commas: bool) -> float:
-    if isinstance(value, Unusable):
-        raise BadCell(value.reason)
-    if isinstance(value, _DATES):
-        raise BadCell(f"is formatted as a date or time ({value}). Format it as Number and type a plain number")
+    _refuse_unusable(value)
     if isinstance(value, numbers.Number) and not isinstance(value, (bool, complex)):
         return float(str(value))
     written = unicodedata.normalize("NFKC", text(value)).replace("\u2212", "-").removeprefix("'")

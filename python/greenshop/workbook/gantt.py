@@ -149,7 +149,8 @@ def _draw_bars(
         axes.add_collection(PolyCollection(corners, linewidth=0.6, **look), autolim=False)
 
     for kind, (tall, look) in _LOOKS.items():
-        add_boxes([row for row in schedule if row.kind == kind], tall, **look)
+        if rows := [row for row in schedule if row.kind == kind and row.end >= begin and row.start <= end]:
+            add_boxes(rows, tall, **look)
     add_boxes(operations, 0.8, facecolor=colours, edgecolor="#333333")
     for row, colour in zip(operations, colours, strict=True):
         first, last = max(row.start, begin), min(row.end, end)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from openpyxl import Workbook
@@ -12,7 +13,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from greenshop.workbook.schema import LARGEST_NUMBER, SETTINGS, Column, Content, Schema, Square
 from greenshop.workbook.sheets import square_rows
-from greenshop.workbook.style import BOLD, add_table
+from greenshop.workbook.style import BOLD, add_matrix, add_table
 
 _SPARE_ROWS = 2000
 
@@ -37,15 +38,18 @@ def input_rows(schema: Schema, content: Content) -> dict[str, list[list[Any]]]:
 
 
 def add_inputs(book: Workbook, schema: Schema, content: Content) -> None:
-    sheets = {
-        name: add_table(book, name, header, rows) for name, (header, *rows) in input_rows(schema, content).items()
-    }
-    _guide_settings(sheets[SETTINGS], schema)
+    rows = input_rows(schema, content)
+
+    def added(name: str, add: Callable[..., Any]) -> Any:
+        return add(book, name, rows[name][0], rows[name][1:])
+
+    _guide_settings(added(SETTINGS, add_table), schema)
     for table in schema.tables:
-        _guide_table(sheets[table.name], list(table.all_columns(content).values()))
+        _guide_table(added(table.name, add_table), list(table.all_columns(content).values()))
     for square in schema.squares:
-        for name in sheets.keys() & square.sheet_names(content.labels(square.one_per)):
-            _guide_square(sheets[name], square)
+        for name in square.sheet_names(content.labels(square.one_per)):
+            if name in rows:
+                _guide_square(added(name, add_matrix), square)
 
 
 def describe(column: Column) -> str:
@@ -60,7 +64,7 @@ def _guide_settings(sheet: Any, schema: Schema) -> None:
     for row, column in enumerate(schema.settings, 2):
         _note(sheet.cell(row, 1), describe(column))
         _validate(sheet, column, f"B{row}")
-        sheet.cell(row, 2).alignment = Alignment(horizontal="left")
+        sheet.cell(row, 2).alignment = Alignment(horizontal="left", indent=1)
 
 
 def _guide_table(sheet: Any, columns: list[Column]) -> None:

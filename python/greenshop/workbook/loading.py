@@ -6,14 +6,15 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Collection
 from typing import Any
 
 import openpyxl
-from openpyxl.utils import range_boundaries
+from openpyxl.utils import column_index_from_string, range_boundaries
 
 from greenshop import files
 from greenshop.errors import InputError
-from greenshop.workbook.sheets import Sheet, Unusable, is_blank
+from greenshop.workbook.sheets import DATE, Sheet, Unusable, is_blank
 
 MOST_UNPACKED_BYTES = 1_000_000_000
 MOST_CELLS = 5_000_000
@@ -22,6 +23,7 @@ _SAVE_AS = 'Open it in Excel or LibreOffice and save it as "Excel Workbook (.xls
 _OLE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 
 _EMPTY_CELL = re.compile(rb'<c r="[A-Z]+\d+"[^<>]*(?:/>|></c>)')
+_PLAIN_NUMBER = re.compile(rb'<c r="([A-Z]{1,3})(\d+)"(?: s="(\d+)")?(?: t="n")?><v>(-?\d[\d.Ee+-]*)</v></c>')
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >]")
 _UNSAVED = Unusable(
@@ -100,17 +102,19 @@ def _without_empty_cells(xml: bytes) -> bytes:
 
 
 def _sheets(path: files.PathLike, parts: dict[str, bytes]) -> list[Sheet]:
-    packed = io.BytesIO()
+    packed, numbers = io.BytesIO(), {}
     with zipfile.ZipFile(packed, "w") as package:
         for name, content in parts.items():
-            package.writestr(name, content)
+            # Setup matrices are nearly all plain numbers, which are read ten times faster this way than by openpyxl.
+            numbers[name] = _PLAIN_NUMBER.split(content)
+            package.writestr(name, b"".join(numbers[name][::5]))
     book = openpyxl.load_workbook(packed, read_only=True, data_only=True, keep_links=False)
     with_formulas = None
     sheets, formula_cells = [], []
     for worksheet in book.worksheets:
         xml = parts[worksheet._worksheet_path]
         cells = _cells(worksheet)
-        rows: dict[int, dict[int, Any]] = {}
+        rows = _plain_numbers(numbers.pop(worksheet._worksheet_path), book._date_formats)
         if _FORMULA.search(xml):
             with_formulas = with_formulas or openpyxl.load_workbook(packed, read_only=True, keep_links=False)
             formulas = [cell for cell in _cells(with_formulas[worksheet.title]) if cell.data_type == "f"]
@@ -129,6 +133,17 @@ def _sheets(path: files.PathLike, parts: dict[str, bytes]) -> list[Sheet]:
         for row, column in formula_cells:
             row[column] = _UNSAVED
     return [Sheet(title, _unmerged(rows, xml)) for title, rows, xml in sheets]
+
+
+def _plain_numbers(split: list[Any], date_styles: Collection[int]) -> dict[int, dict[int, Any]]:
+    rows: dict[int, dict[int, Any]] = {}
+    columns = {letters: column_index_from_string(letters.decode()) for letters in set(split[1::5])}
+    for letters, row, style, text in zip(*(split[group::5] for group in range(1, 5)), strict=True):
+        is_date = date_styles and int(style or 0) in date_styles
+        rows.setdefault(int(row), {})[columns[letters]] = (
+            DATE if is_date else int(text) if text.isdigit() else float(text)
+        )
+    return rows
 
 
 def _cells(worksheet: Any) -> list[Any]:

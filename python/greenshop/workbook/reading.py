@@ -37,6 +37,7 @@ def read_content(sheets: Sequence[Sheet], schemas: Mapping[str, Schema], faults:
             if sheet is not None and sheet.rows and content.labels(square.over):
                 noun = schema.table(square.over).columns[0].name
                 content.squares[square.name, position] = read_square(sheet, square, noun, reader)
+    reader.compare_energy_unit()
     shelf.report_the_rest([square.name for square in schema.squares if square.one_per])
     return content
 

@@ -29,7 +29,7 @@ def add_summary(book: Workbook, result: Result) -> None:
         ("problem", result.problem, result._instance._problem.summary + "."),
         ("status", result.status, _STATUS[result.status]),
         ("objective", result.objective, f"What was minimised: the {meanings[result.objective]}."),
-        ("value", result.value, f"The {result.objective} of this schedule."),
+        ("value", result.value, "The objective's value for this schedule."),
         ("bound", "none" if result.bound is None else result.bound, "No schedule is below this."),
         ("gap", "unknown" if result.gap is None else result.gap, "The most that could still be gained."),
         *(("note", "", note) for note in result.notes),

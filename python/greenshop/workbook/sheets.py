@@ -20,6 +20,12 @@ class Unusable:
     reason: str
 
 
+DATE = Unusable(
+    "is formatted as a date or time; Excel may have converted it. Format the cell as Number, or as Text for a name, "
+    "and type it again"
+)
+
+
 @dataclass(frozen=True)
 class Sheet:
     name: str

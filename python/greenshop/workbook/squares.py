@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -40,8 +41,8 @@ def _matrix_header(sheet: Sheet, square: Square, reader: CellReader) -> tuple[in
         }
         count = len(set(named.values()))
         if named and count > most[0] and at + 1 < len(rows):
-            sides = {column for below in rows[at + 1 : at + 4] for column in sheet.rows[below] if column < min(named)}
-            for side in sorted(sides, reverse=True):
+            sides = {column for below in rows[at + 1 : at + 4] for column in sheet.rows[below]} - named.keys()
+            for side in sorted(sides, key=lambda column: (column > min(named), abs(column - min(named))))[:10]:
                 down = {reader.find(sheet.rows[below].get(side), square.over) for below in rows[at + 1 :]} - {None}
                 if down and (count, len(down)) > most:
                     best, most = (row, side, count), (count, len(down))
@@ -60,7 +61,16 @@ def _from_matrix(
             "or use three columns: from, to and the value.",
         )
         return matrix
-    across = {column: value for column, value in sheet.rows[header].items() if column > side}
+    corner_words = re.findall(r"\b(?:from|to)\b", cells.text(sheet.rows[header].get(side, "")).casefold())
+    if corner_words == ["to", "from"]:
+        message = 'a matrix must have "from" down the side and "to" across the top. Transpose it.'
+        reader.faults.error(sheet.place(header, side), message)
+    elif unit := cells.without_unit(sheet.rows[header].get(side, ""))[1]:
+        reader.note_unit(unit, square.cell, sheet.place(header, side))
+    first = min(column for column, value in sheet.rows[header].items() if reader.find(value, square.over))
+    across = {
+        column: value for column, value in sheet.rows[header].items() if column != side and column >= min(side, first)
+    }
     columns = _edge(
         sheet, square, noun, {(header, column): value for column, value in across.items()}, "column", reader
     )

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import unicodedata
+import zipfile
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -15,10 +16,11 @@ from openpyxl.utils import get_column_letter
 
 from greenshop.schedule import tidy
 
-BOLD = Font(bold=True)
-TITLE = Font(bold=True, size=14)
-_HEADER_FONT = Font(bold=True, color="FFFFFF")
+BOLD = Font("Calibri", 11, bold=True)
+TITLE = Font("Calibri", 14, bold=True)
+_HEADER_FONT = Font("Calibri", 11, bold=True, color="FFFFFF")
 _HEADER_FILL = PatternFill("solid", fgColor="1B5E4B")
+_TEXT = Alignment(horizontal="left", indent=1)
 _WIDEST = 60
 
 
@@ -32,7 +34,32 @@ def new_book() -> Workbook:
 def to_bytes(book: Workbook) -> bytes:
     buffer = io.BytesIO()
     book.save(buffer)
-    return buffer.getvalue()
+    matrices = {sheet.path.lstrip("/"): sheet.matrix_rows for sheet in book if hasattr(sheet, "matrix_rows")}
+    whole = io.BytesIO()
+    with zipfile.ZipFile(buffer) as saved, zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED) as package:
+        for name in saved.namelist():
+            package.writestr(
+                name, _with_numbers(saved.read(name), matrices[name]) if name in matrices else saved.read(name)
+            )
+    return whole.getvalue()
+
+
+def add_matrix(book: Workbook, name: str, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Any:
+    """Rows of a label and then numbers. The numbers join the file in `to_bytes`, twenty times faster than as cells."""
+    sheet = add_table(book, name, header, (row[:1] for row in rows))
+    sheet.matrix_rows = [row[1:] for row in rows]
+    return sheet
+
+
+def _with_numbers(xml: bytes, rows: Sequence[Sequence[float]]) -> bytes:
+    header, *lines, rest = xml.decode().split("</row>")
+    letters = [get_column_letter(column + 2) for column in range(len(rows[0]))]
+    for at, row in enumerate(rows):
+        texts = (repr(value).removesuffix(".0") for value in row)
+        lines[at] += "".join(
+            f'<c r="{letter}{at + 2}"><v>{text}</v></c>' for letter, text in zip(letters, texts, strict=True)
+        )
+    return "</row>".join([header, *lines, rest]).encode()
 
 
 def put(sheet: Any, row: int, column: int, value: Any) -> Any:
@@ -68,19 +95,24 @@ def add_table(
     book: Workbook, name: str, header: Sequence[Any], rows: Iterable[Sequence[Any]], filters: bool = False
 ) -> Any:
     sheet = add_sheet(book, name)
-    widths = [text_width(title) + (4 if filters else 1) for title in header]
+    widths = [text_width(title) + (5 if filters else 2) for title in header]
+    holds_text = set()
+    for number, row in enumerate(rows, 2):
+        for column, value in enumerate(row, 1):
+            if value is None:
+                continue
+            cell = put(sheet, number, column, value)
+            if number < 200 or isinstance(value, str):
+                widths[column - 1] = max(widths[column - 1], text_width(value) + 1)
+            if isinstance(value, str):
+                holds_text.add(column)
+                cell.alignment = _TEXT if text_width(value) < _WIDEST else Alignment("left", indent=1, wrap_text=True)
     for column, title in enumerate(header, 1):
         cell = put(sheet, 1, column, title)
         cell.font, cell.fill = _HEADER_FONT, _HEADER_FILL
-        cell.alignment = Alignment(horizontal="left" if filters else "center", wrap_text=widths[column - 1] > _WIDEST)
-    for number, row in enumerate(rows, 2):
-        for column, value in enumerate(row, 1):
-            if value is not None:
-                cell = put(sheet, number, column, value)
-                if number < 200 or isinstance(value, str):
-                    widths[column - 1] = max(widths[column - 1], width := text_width(value))
-                    if width > _WIDEST:
-                        cell.alignment = Alignment(wrap_text=True)
+        # A filter's button covers the right end of its cell.
+        side, indent = ("left", 1) if column in holds_text else ("right", 2 * filters)
+        cell.alignment = Alignment(side, indent=indent, wrap_text=text_width(title) > _WIDEST)
     for column, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(column)].width = min(max(width, 8), _WIDEST) + 2
     sheet.freeze_panes = "A2"

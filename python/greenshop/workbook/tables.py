@@ -43,6 +43,8 @@ def find_header(sheet: Sheet, columns: dict[str, Column]) -> tuple[int, dict[int
     best: tuple[int, dict[int, str]] = (0, {})
     for row in list(sheet.rows)[:_HEADER_WITHIN]:
         found = {}
+        if sum(type(value) is str for value in sheet.rows[row].values()) < (len(sheet.rows[row]) > 20) + 1:
+            continue  # a line of numbers
         for position, value in sheet.rows[row].items():
             written = _header_text(value)
             spellings = (written, cells.without_unit(written)[0])

@@ -9,7 +9,7 @@ from support.cases import FORMULATIONS, SMALLEST, case
 
 def test_rows_keep_the_papers_symbols_and_numbers(tmp_path):
     text = greenshop.export(case("family-paper"), tmp_path / "m1.tex", model="m1").path.read_text()
-    assert r"{T}_{k,i} \ge {S}_{k,i} + {\Lambda}_{k,i} + {\mathit{pt}}_{k,i} - {\mathit{dd}}_{k,i}" in text
+    assert r"T_{k,i} \ge S_{k,i} + \Lambda_{k,i} + \mathit{pt}_{k,i} - \mathit{dd}_{k,i}" in text
     assert all(rf"\tag{{{number}}}" in text for number in range(2, 20))
     assert "lateness counts as tardiness" in text
 

@@ -115,6 +115,18 @@ def test_a_claim_of_infeasibility_that_is_false_for_this_workbook_is_not_passed_
     assert (result.status, "this workbook has a schedule" in result.notes[-1]) == ("unknown", True)
 
 
+@pytest.mark.parametrize(
+    ("name", "cap", "status"),
+    [("cbc-plain", 200, "infeasible"), ("cbc-plain", 210, "unknown"), ("highs-raw", 200, "unknown")],
+)
+def test_without_a_proof_of_its_own_only_a_stamped_file_shows_infeasibility(name, cap, status, tmp_path, monkeypatch):
+    monkeypatch.setattr("greenshop.api.importing._own_search", lambda search: None)
+    assert (
+        imported("infeasible", written(tmp_path, text_of(f"infeasible-{name}")), limits={"makespan": cap}).status
+        == status
+    )
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_plain_lines_with_few_digits_keep_their_decisions(encoding, tmp_path):
     pairs = (line.split() for line in text_of("optimal-gurobi-sol").splitlines() if not line.startswith("#"))

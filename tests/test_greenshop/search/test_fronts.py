@@ -34,6 +34,13 @@ def test_the_known_fronts_point_for_point(name, model):
     assert values(front) == near(known_front(name).to_numpy())
 
 
+def test_a_front_of_very_small_values_loses_no_point():
+    tables = greenshop.read_instance(case("flowshop-3")).tables
+    tables["Machines"]["power"] *= 1e-6
+    front = greenshop.pareto(greenshop.instance_from_tables("flowshop", tables), threads=1, time_limit=600)
+    assert values(front) * [1, 1e6] == near(known_front("flowshop-3").to_numpy())
+
+
 def test_a_few_points_are_spread_over_the_front_and_say_so():
     front, known = greenshop.pareto(case("flowshop-3"), points=5, threads=1), known_front("flowshop-3").to_numpy()
     places = [abs(known - point).sum(axis=1).argmin() for point in values(front)]

@@ -56,6 +56,17 @@ def test_a_large_model_is_solved_in_a_process_of_its_own():
     assert (result.status, result.value >= OPTIMA["family-2x15", "cost"] - 1e-6) == ("feasible", True)
 
 
+def test_a_model_that_cannot_be_built_in_time_leaves_the_first_schedule():
+    result = greenshop.solve(greenshop.generate("family", classes=4, jobs=12), model="tight", time_limit=1)
+    assert (result.status, result.bound, "before the model" in result.notes[0]) == ("feasible", None, True)
+
+
+def test_a_model_that_is_built_apart_gives_the_same_answer(monkeypatch):
+    monkeypatch.setattr("greenshop.search.formulating._APART_FROM_NONZEROS", 0)
+    result = greenshop.solve(case("family-3x2"), model="m1", start=False)
+    assert (result.status, result.value, result.solver[:5]) == ("optimal", near(OPTIMA["family-3x2", "cost"]), "HiGHS")
+
+
 @pytest.mark.parametrize(
     ("solver", "advice"),
     [

@@ -86,7 +86,8 @@ FORMS = {
     "underscores": lambda name, rows: [[title.replace(" ", "_") for title in rows[0]], *rows[1:]],
     "spacing": every_cell(lambda value: f" {value.replace(' ', '  ')}\u00a0" if isinstance(value, str) else value),
     "non-breaking spaces": every_cell(lambda value: value.replace(" ", "\u00a0") if isinstance(value, str) else value),
-    "column order": lambda name, rows: [[row[0], *row[:0:-1]] if is_matrix(rows) else row[::-1] for row in rows],
+    "column order": lambda name, rows: [row[::-1] for row in rows],
+    "matrix column order": lambda name, rows: [[row[0], *row[:0:-1]] if is_matrix(rows) else row for row in rows],
     "matrix row order": lambda name, rows: [rows[0], *rows[:0:-1]] if is_matrix(rows) else rows,
     "blank corner": lambda name, rows: [[None, *rows[0][1:]], *rows[1:]] if is_matrix(rows) else rows,
     "units": with_units,
@@ -182,6 +183,10 @@ def faults_of(path):
         ("family-paper", "Settings!A3", "time limt", 'Did you mean "time limit"?'),
         ("flowshop-3", "Speeds!B2", 0, "must be a number above 0"),
         ("flowshop-3", "Jobs!B1", "M1 (h)", "is given in hours, but must be in minutes"),
+        ("flowshop-3", "Machines!B1", "power (W)", "is given in W, but must be in kW"),
+        ("flowshop-3", "Machines!C1", "idle factor (%)", "Write 5% as 0.05"),
+        ("flowshop-3", "Setups M1!A1", "to \\ from", "Transpose it"),
+        ("flowshop-3", "Setups M1!A1", "from \\ to (s)", "is given in seconds, but must be in minutes"),
         ("maintenance-4", "Machines!E1", "max. age", 'Did you mean "max age"?'),
         ("maintenance-4", "Settings!A3", "comon power", 'Did you mean "common power"?'),
         ("power-3x2-steps", "Operations!C3", "M2", "steps on one machine"),
@@ -258,6 +263,18 @@ def test_a_point_is_ambiguous_only_among_decimal_commas(tmp_path):
     assert greenshop.read_instance(write_book(tmp_path / "a.xlsx", sheets)).tables["Jobs"]["tardiness cost"][0] == 1.25
     sheets["Jobs"][2][3] = "0,5"
     assert "could mean 1250 or 1.250" in faults_of(write_book(tmp_path / "b.xlsx", sheets))[0]
+
+
+def test_units_of_power_must_agree_and_energy_is_not_converted_in_silence(tmp_path):
+    sheets = sheets_of(case("flexible-3x3"))
+    sheets["Machines"][0][1:], sheets["Operations"][0][3:] = (
+        ["idle power (kW)", "switch energy (kWh)"],
+        ["duration (min)", "power (kW)"],
+    )
+    (warning,) = greenshop.read_instance(write_book(tmp_path / "a.xlsx", sheets)).warnings
+    assert "Machines!C1: this is read as kW times minutes" in warning
+    sheets["Operations"][0][4] = "power (W)"
+    assert "Use one unit of power" in faults_of(write_book(tmp_path / "b.xlsx", sheets))[0]
 
 
 def test_all_faults_are_reported_at_once(tmp_path):

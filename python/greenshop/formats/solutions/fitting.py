@@ -43,6 +43,10 @@ def fit(solution: Solution, matrix: Matrix, source: str) -> Fit:
     raise InputError(f"{source}: the file is truncated or altered, for its values do not fit the model: {misfit}.")
 
 
+def carries_stamp(solution: Solution, matrix: Matrix) -> bool:
+    return round(solution.named.get(names_of(matrix.column_blocks[-1:])[0], 0)) == matrix.lower[-1]
+
+
 def holds_no_solution(solution: Solution, matrix: Matrix) -> bool:
     """For formats with no status, in which a failed run still prints the values of the relaxation."""
     whole = names_of(matrix.column_blocks)[matrix.integer]
@@ -67,7 +71,7 @@ def check_stamp_name(solution: Solution, matrix: Matrix, source: str) -> None:
 
 def _by_name(solution: Solution, matrix: Matrix, names: np.ndarray, source: str) -> np.ndarray:
     has_stamp = names[-1] in solution.named
-    same_model = round(solution.named.get(names[-1], 0)) == matrix.lower[-1]
+    same_model = carries_stamp(solution, matrix)
     unknown = sorted(set(solution.named) - set(names))
     if unknown and has_stamp and not same_model:
         raise InputError(f"{source}: the values no longer fit: the model has no variable {unknown[0]}. {_EDITED}")

@@ -44,6 +44,6 @@ def impossible(data: FlexibleData) -> str | None:
         return (
             f"The machines' max operations add up to {data.max_operations.sum()}, but there are {len(data)} operations."
         )
-    if cheapest(data, data.duration) is None:
+    if cheapest(data, np.ones(data.able.shape)) is None:
         return "The operations cannot be shared among the machines that can do them within the min and max operations."
     return None

@@ -78,7 +78,7 @@ def relax(data: FlowshopData, request: Request) -> Relaxation:
     solved = linprog(measure(request.objective), np.array(left), right, one_speed, np.ones(2 * count), bounds)
     if solved.status != 0:
         fastest = np.full(shape[:2], data.speed_factor.argmax())
-        return Relaxation(np.inf if solved.status == 2 else 0.0, fastest, 0.5)
+        return Relaxation(np.inf if "is infeasible" in solved.message else 0.0, fastest, 0.5)
     prices = np.abs(solved.ineqlin.marginals[:2])
     mix = prices[0] / prices.sum() if prices.sum() > 0 else 0.5
     return Relaxation(solved.fun * (1 - 1e-9), solved.x[:-5].reshape(shape).argmax(axis=2), float(mix))
