@@ -28,7 +28,10 @@ class Child:
         self._stop = threading.Event()
         # Its own session keeps Ctrl-C away from it, so that the parent decides how it stops.
         self._process = subprocess.Popen(
-            [sys.executable, "-m", __name__], stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            start_new_session=True,
         )
         threading.Thread(target=self._feed, args=(self._process.stdin, (function, argument)), daemon=True).start()
         threading.Thread(target=self._listen, args=(self._process.stdout,), daemon=True).start()

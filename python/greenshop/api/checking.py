@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from greenshop import files
-from greenshop.api.instance import from_sheets
-from greenshop.schedule import tidy
+from greenshop.api.instance import Instance, from_sheets
+from greenshop.errors import InputError
+from greenshop.schedule import Verdict, tidy
 from greenshop.workbook.faults import Faults
 from greenshop.workbook.loading import load_sheets
 from greenshop.workbook.reading import find_sheet
@@ -42,25 +43,38 @@ class Check:
 
 def check(path: files.PathLike) -> Check:
     """Read a workbook without solving it, and replay its Schedule sheet. Faults in the input raise `InputError`."""
+    instance, edited, verdict = _replayed(path)
+    if edited is None:
+        cause = instance._problem.impossible(instance._data)
+        return Check(instance.problem, False, (f"{path}: {cause}",) if cause else (), {}, {}, instance.warnings)
+    by_row = sorted(verdict.violations, key=lambda violation: (violation.activity and violation.activity.row) or 0)
+    return Check(
+        problem=instance.problem,
+        has_schedule=True,
+        violations=tuple(dict.fromkeys(map(edited.located, by_row))),
+        measures={name: tidy(value) for name, value in verdict.measures.items()},
+        parts={name: tidy(value) for name, value in verdict.parts.items()},
+        warnings=instance.warnings + (() if by_row else edited.stale_rows(verdict.schedule)),
+    )
+
+
+def saved_schedule(instance: Instance) -> Verdict | None:
+    """The schedule in the instance's workbook, if there is one and it is valid for the instance."""
+    try:
+        schedule = _replayed(instance.path)[2].schedule if instance.path else ()
+    except InputError:
+        return None
+    verdict = instance._problem.check(instance._data, schedule)  # the file may have changed since it was read
+    return None if verdict.violations else verdict
+
+
+def _replayed(path: files.PathLike) -> tuple[Instance, EditedSchedule | None, Verdict]:
     sheets, faults = load_sheets(path), Faults(os.fspath(path))
     sheet = find_sheet(sheets, SCHEDULE.name)
     edited = None if sheet is None or not sheet.rows else EditedSchedule(sheet, faults)
     instance = from_sheets(sheets, faults, Path(path))
-    problem, data = instance._problem, instance._data
     if edited is None:
-        cause = problem.impossible(data)
-        return Check(problem.name, False, (faults.located("", cause),) if cause else (), {}, {}, instance.warnings)
-    labels = [
-        value
-        for rows in instance._content.tables.values()
-        for row in rows
-        for value in row.values.values()
-        if isinstance(value, str)
-    ]
-    verdict = problem.check(data, edited.activities(labels))
-    violations = sorted(verdict.violations, key=lambda violation: (violation.activity and violation.activity.row) or 0)
-    measures, parts = (
-        {name: tidy(value) for name, value in numbers.items()} for numbers in (verdict.measures, verdict.parts)
-    )
-    warnings = instance.warnings + (() if violations else edited.stale_rows(verdict.schedule))
-    return Check(problem.name, True, tuple(dict.fromkeys(map(edited.located, violations))), measures, parts, warnings)
+        return instance, None, Verdict()
+    values = (value for rows in instance._content.tables.values() for row in rows for value in row.values.values())
+    activities = edited.activities([value for value in values if isinstance(value, str)])
+    return instance, edited, instance._problem.check(instance._data, activities)

@@ -12,6 +12,7 @@ from gams_models.request import Request
 from greenshop import files
 from greenshop.algebra import UnsupportedError
 from greenshop.algebra.latex import to_latex
+from greenshop.api.checking import saved_schedule
 from greenshop.api.importing import imported, stamped_matrix
 from greenshop.api.instance import Book, Instance, as_instance
 from greenshop.api.result import Result, data_frame, result_of
@@ -166,7 +167,10 @@ class Model:
         instance, request = self._instance, self._milp.request
         driver = Driver(instance._problem, instance._data, Way("auto"), None, 0)
         first = milp.first_schedule(instance._problem, instance._data, request)
-        best = driver.attempt(Request(request.objective, request.limits), _START_SECONDS, first, needs_proof=False).best
+        search = driver.search(Request(request.objective, request.limits), _START_SECONDS)
+        search.adopt(saved_schedule(instance))
+        search.adopt(first)
+        best = driver.attempt(search.request, _START_SECONDS, search.best, needs_proof=False).best
         fits = best is not None and self._milp.kind.encode(instance._data, request, best.schedule, self._milp.tuning)
         return best if fits else first
 
@@ -192,10 +196,13 @@ def _start_target(
         raise InputError("A MIP start goes with an LP or MPS file, not with LaTeX.")
     if any(other is not None and Path(start).resolve() == other.resolve() for other in others):
         raise InputError(f"{start}: the start needs a name of its own.")
-    if solver is None:
-        solvers = ", ".join(starts.WRITERS)
-        raise InputError(f"Each solver has its own format for a start. Add --solver, with one of {solvers}.")
-    solver = choose(solver, starts.WRITERS, "a solver that takes a MIP start")
+    if Path(start).suffix.lower() in (".xlsx", ".xlsm"):
+        raise InputError(
+            f"{start}: --start names the file to write. To start from a result's schedule, export that result workbook."
+        )
+    if solver is None and Path(start).suffix.lower() == ".mst":
+        raise InputError("Gurobi and CPLEX each have their own .mst format. Add --solver gurobi or --solver cplex.")
+    solver = choose(solver or "highs", starts.WRITERS, "a solver that takes a MIP start")
     return files.check_output(start, others, starts.SUFFIXES[solver]), solver
 
 

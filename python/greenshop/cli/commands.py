@@ -119,7 +119,8 @@ def export(
     objective: o.Objective = None,
     limit: o.Limit = None,
     start: Annotated[
-        Path | None, Option(metavar="FILE", help="Also write a MIP start, in the format of --solver.")
+        Path | None,
+        Option(metavar="FILE", help="Also write a MIP start, in the format of --solver (highs if left out)."),
     ] = None,
     solver: Annotated[
         str | None, Option(help="The solver that you will use: highs, scip, cbc, glpk, gurobi or cplex.")

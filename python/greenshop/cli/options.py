@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -49,6 +50,18 @@ def parse_limits(written: list[str] | None) -> dict[str, float]:
         key = name.strip().lower().replace("_", "-")
         limits[key] = min(cap, limits.get(key, cap))
     return limits
+
+
+def with_lists_joined(words: list[str]) -> list[str] | None:
+    """Lets `--models m1 m2` mean `--models m1,m2`. None if there is nothing to join."""
+    joined: list[str] = []
+    for word in words:
+        continues = len(joined) > 1 and joined[-2] in ("--models", "--methods", "--solvers", "--objectives")
+        if continues and re.fullmatch(r"[A-Za-z][\w,-]*", word):
+            joined[-1] += f",{word}"
+        else:
+            joined.append(word)
+    return None if joined == words else joined
 
 
 def parse_list(written: list[str] | None) -> list[str] | None:

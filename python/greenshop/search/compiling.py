@@ -23,7 +23,7 @@ def prepare(name: str) -> None:
     with _lock:
         if name not in _compilers and not _marker(importlib.import_module(name)).exists():
             quiet = subprocess.DEVNULL
-            command = [sys.executable, "-m", __name__, name]
+            command = [sys.executable, "-P", "-m", __name__, name]
             _compilers[name] = subprocess.Popen(
                 command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True
             )

@@ -42,7 +42,7 @@ def test_export_and_pareto_print_what_the_contract_says(tmp_path):
         True,
         True,
     )
-    front = printed_json(command("pareto", case("power-3x2"), "--objectives", "peak-power,makespan", "--json"))
+    front = printed_json(command("pareto", case("power-3x2"), "--objectives", "peak-power", "makespan", "--json"))
     assert (front["complete"], [point["measures"]["peak-power"] for point in front["points"]]) == (
         True,
         [25, 26, 27, 31],
@@ -66,6 +66,8 @@ def test_no_schedule_is_status_1_and_no_workbook(tmp_path):
         (["solve", "good.xlsx", "--limit", "cost"], "must be a measure and a number"),
         (["solve", "good.xlsx", "--speed", "9"], "No such option"),
         (["export", "good.xlsx", "-o", "model.txt"], "must end in .lp"),
+        (["export", "good.xlsx", "-o", "model.lp", "--start", "bad.xlsx"], "names the file to write"),
+        (["export", "good.xlsx", "-o", "model.lp", "--start", "start.mst"], "Add --solver"),
         (["pareto", "good.xlsx"], "only one objective"),
         (["new", "family", "-o", "good.xlsx"], "exists already"),
         (["new", "flow shop", "-o", "new.xlsx"], 'Did you mean "flowshop"?'),

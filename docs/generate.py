@@ -1,0 +1,106 @@
+"""Rewrites what is generated from the code: two pages, the README's chart and the example workbooks.
+
+Run it from the top of the checkout: python docs/generate.py
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import inspect
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import greenshop
+import greenshop.algebra
+import greenshop.formats
+from greenshop.api.instance import SCHEMAS
+from greenshop.problems import PROBLEMS
+from greenshop.workbook.schema import FORMAT, Column
+
+DOCS = Path(__file__).parent
+NOTICE = "<!-- Written by docs/generate.py. Change the code, not this page. -->"
+
+
+def _columns(heading: str, columns: tuple[Column, ...]) -> Iterator[str]:
+    yield f"| {heading} | Required | Holds | Unit | Meaning |\n|---|---|---|---|---|"
+    for column in columns:
+        rule = dataclasses.replace(column, refers_to="").rule if column.kind != "label" else column.rule
+        yield f"| {column.name} | {'yes' if column.required else 'no'} | {rule} | {column.unit} | {column.meaning} |"
+    yield ""
+
+
+def workbook_reference() -> Iterator[str]:
+    yield f"{NOTICE}\n\n# Workbook reference, format {FORMAT}\n"
+    yield "Where the unit is just time, power, energy or cost, any will do if the whole workbook keeps to it."
+    yield "[Workbooks](workbooks.md) says which layouts are read.\n"
+    for name, schema in SCHEMAS.items():
+        yield f"## {name}\n\n{PROBLEMS[name].summary}. See [its page](problems/{name}.md).\n"
+        yield "**Settings** has the columns `setting` and `value`.\n"
+        yield from _columns("Setting", (dataclasses.replace(schema.settings[0], choices=(name,)), *schema.settings[1:]))
+        for table in schema.tables:
+            yield f"**{table.name}**{'' if table.required else ' (optional)'}. {table.meaning}\n"
+            yield from _columns("Column", (*table.columns, *filter(None, [table.repeated])))
+        for square in schema.squares:
+            title = (
+                f"{square.name} MACHINE** (optional, one per machine)"
+                if square.one_per
+                else f"{square.name}** (optional)"
+            )
+            yield f"**{title}. {square.meaning} A matrix over {square.over}; unit: {square.unit}.\n"
+
+
+def _signature(name: str, function: Any) -> str:
+    signature = inspect.signature(function)
+    plain = [one.replace(annotation=one.empty) for one in signature.parameters.values() if one.name != "self"]
+    returns = signature.return_annotation
+    return f"{name}{inspect.Signature(plain)}" + (f" -> {returns}" if returns not in ("None", signature.empty) else "")
+
+
+def _summary(thing: Any) -> str:
+    return " ".join((inspect.getdoc(thing) or "").split())
+
+
+def _members(kind: type) -> Iterator[str]:
+    for name, annotation in getattr(kind, "__annotations__", {}).items():
+        if not name.startswith("_"):
+            comment = re.search(rf"^    {name}: .*# (.*)$", inspect.getsource(kind), re.MULTILINE)
+            yield f"- `{name}: {annotation}`" + (f": {comment[1]}" if comment else "")
+    for name, member in vars(kind).items():
+        if name == "__getitem__" or not name.startswith("_"):
+            if inspect.isfunction(member):
+                yield f"- `{'[name]' if name == '__getitem__' else _signature(name, member)}`: {_summary(member)}"
+            elif isinstance(member, property):
+                yield f"- `{name}`: {_summary(member)}".removesuffix(": ")
+
+
+def api_reference() -> Iterator[str]:
+    yield f"{NOTICE}\n\n# Python API\n"
+    yield "This is the whole public API, and programs written against it keep working in later releases."
+    yield "Other modules, `gams_models` among them, and names that start with `_` may change.\n"
+    yield "A `book` is a path or an `Instance`. The arguments mean what the [commands' options](commands.md) do;"
+    yield '`limits` is a mapping such as `{"energy": 250}`, and `start=False` is `--no-start`.\n'
+    for module in (greenshop, greenshop.algebra, greenshop.formats):
+        yield f"## {module.__name__}\n"
+        things = {name: getattr(module, name) for name in module.__all__}
+        for name, thing in sorted(things.items(), key=lambda item: inspect.isclass(item[1])):
+            if inspect.isclass(thing):
+                yield "\n".join([f"### {name}\n\n{_summary(thing)}\n", *_members(thing)]).rstrip() + "\n"
+            else:
+                yield f"### {name}\n\n`{_signature(name, thing)}`\n\n{_summary(thing)}\n"
+
+
+PAGES = {"workbook-reference.md": workbook_reference, "api.md": api_reference}
+
+
+def page(name: str) -> str:
+    return "\n".join(PAGES[name]()).rstrip() + "\n"
+
+
+if __name__ == "__main__":
+    for name in PAGES:
+        (DOCS / name).write_text(page(name), encoding="utf-8")
+    for problem in PROBLEMS:
+        greenshop.new(problem).save(DOCS.parent / "spreadsheets" / f"{problem}.xlsx")
+    greenshop.solve(greenshop.new("jobshop-power"), threads=1).plot(DOCS / "gantt.png")
