@@ -17,7 +17,7 @@ import greenshop
 _TIGHT_SIZES = {
     "family": ("m1", {"classes": 2, "jobs": 10}),
     "flowshop": ("paper", {"jobs": 7}),
-    "flowshop-maintenance": ("paper", {"jobs": 7, "ranges": 0, "max_age": 180}),
+    "flowshop-maintenance": ("paper", {"jobs": 7, "ranges": 4, "max_age": 180}),
     "jobshop-power": ("paper", {"jobs": 4, "machines": 3}),
     "flexible-jobshop": ("m2", {"jobs": 9, "machines": 4, "operations": 3}),
 }

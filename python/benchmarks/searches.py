@@ -87,7 +87,7 @@ def flowshop(setting: Setting) -> None:
     header("problem", "data", "jobs", "value", "bound", "gap", "time (s)", "plain CP-SAT, a third of the time")
     for problem, data, options in (
         ("flowshop", "times 1-99, setups 1-50", {}),
-        ("flowshop-maintenance", "the same, max age 180", {"ranges": 0, "max_age": 180}),
+        ("flowshop-maintenance", "the same, max age 180", {"ranges": 4, "max_age": 180}),
         ("flowshop-maintenance", "the paper's type 1", {"ranges": 1}),
     ):
         for jobs in (200, 400):

@@ -32,7 +32,7 @@ def generate(problem: str, *, seed: int = 0, **sizes: int) -> Instance:
         if name not in defaults:
             known = ", ".join(f"--{option.replace('_', '-')}" for option in defaults)
             raise InputError(f"--{name.replace('_', '-')} is no size option of {chosen.name}. It takes {known}.")
-        if size < (name != "ranges"):
+        if size < 1:
             raise InputError(f"--{name.replace('_', '-')} must be 1 or more, not {size}.")
     if seed < 0:
         raise InputError(f"The seed must be 0 or more, not {seed}.")

@@ -56,15 +56,11 @@ class Model:
         self, instance: Instance, name: str | None, request: Request, options: Mapping[str, int | None]
     ) -> None:
         problem, data = instance._problem, instance._data
-        name = (
-            milp.best_model(problem, data)
-            if name is None
-            else choose(name, problem.models, f"a model of {problem.name}")
-        )
+        name = milp.chosen_model(problem, data, name)
         self._instance = instance
         self._options = {option: value for option, value in options.items() if value is not None}
         tuning = milp.tuned(problem, data, name, self._options)
-        if name == next(iter(problem.models)) and not request.editable:
+        if name == "tight" and not request.editable:  # the papers' formulations have no use for a first schedule
             request = milp.narrowed(problem, data, request, milp.first_schedule(problem, data, request))
         self._milp = milp.Milp(problem, data, name, request, tuning)
 
@@ -81,7 +77,7 @@ class Model:
         return self.container[name]
 
     def label(self, name: str) -> str:
-        """The label that stands in the model for a job, machine, class or speed of the workbook."""
+        """The model's label for a job, machine, class or speed. A job's n-th operation is `label(f"{job}_{n}")`."""
         return safe_labels([name])[0]
 
     def solve(
@@ -143,14 +139,18 @@ class Model:
                 start_path = None
             else:
                 starts.write_start(matrix, [*values, *matrix.lower[len(values) :]], str(solver), start_path)
-        lines = (
-            {}
-            if is_latex
-            else commands.solver_commands(target, start_path, solver)
-            | self._import_command(commands.solution_path(target, start_path, solver))
-        )
+        lines = commands.solver_commands(target, start_path, solver)
+        lines |= self._import_command(commands.solution_path(target, start_path, solver))
         sizes = matrix.rows, matrix.columns, matrix.binaries, matrix.nonzeros
-        return Export(target, self._milp.name, self._milp.request.objective, *sizes, start_path, lines, tuple(notes))
+        return Export(
+            target,
+            self._milp.name,
+            self._milp.request.objective,
+            *sizes,
+            start_path,
+            {} if is_latex else lines,
+            tuple(notes),
+        )
 
     def import_solution(self, path: files.PathLike) -> Result:
         """Read a solver's solution of the exported model."""

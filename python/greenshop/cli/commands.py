@@ -44,6 +44,16 @@ def _read(book: Path) -> greenshop.Instance:
     return instance
 
 
+def _model_options(context: typer.Context) -> dict[str, Any]:
+    given = context.params
+    return {name: given[name] for name in ("model", "events", "delta_n")} | {"limits": o.parse_limits(given["limit"])}
+
+
+def _search_options(context: typer.Context) -> dict[str, Any]:
+    given = {name: context.params[name] for name in ("method", "solver", "time_limit", "threads", "seed")}
+    return _model_options(context) | given | {"start": not context.params["no_start"], "progress": True}
+
+
 class _Delivery:
     """Where a result goes. It is checked before the search, so that no search is wasted on a bad name."""
 
@@ -78,6 +88,7 @@ class _Delivery:
 
 @app.command()
 def solve(
+    context: typer.Context,
     book: o.Book,
     output: o.ResultBook = None,
     model: o.Model = None,
@@ -96,21 +107,13 @@ def solve(
 ) -> None:
     """Find the best schedule. Ctrl-C stops the search and keeps the best so far."""
     delivery = _Delivery([book], output, plot, json)
-    way: dict[str, Any] = {
-        "model": model,
-        "method": method,
-        "solver": solver,
-        "start": not no_start,
-        "events": events,
-        "delta_n": delta_n,
-    }
-    effort: dict[str, Any] = {"time_limit": time_limit, "threads": threads, "seed": seed, "progress": True}
-    result = greenshop.solve(_read(book), objective=objective, limits=o.parse_limits(limit), **way, **effort)
+    result = greenshop.solve(_read(book), objective=objective, **_search_options(context))
     delivery.deliver(result, result.value is not None, printing.result)
 
 
 @app.command()
 def export(
+    context: typer.Context,
     book: o.Book,
     output: Annotated[
         Path, Option("--output", "-o", help="FILE.lp, .mps, .lp.gz, .mps.gz or .tex.", show_default=False)
@@ -130,14 +133,19 @@ def export(
     json: o.Json = False,
 ) -> None:
     """Write a formulation for any solver, or as LaTeX."""
-    way: dict[str, Any] = {"model": model, "objective": objective, "events": events, "delta_n": delta_n}
-    written = greenshop.export(_read(book), output, limits=o.parse_limits(limit), start=start, solver=solver, **way)
+    written = greenshop.export(
+        _read(book), output, objective=objective, start=start, solver=solver, **_model_options(context)
+    )
     printing.remarks(written.notes)
-    printing.as_json(written.to_dict()) if json else printing.export(written)
+    if json:
+        printing.as_json(written.to_dict())
+    else:
+        printing.export(written)
 
 
 @app.command("import")
 def import_(
+    context: typer.Context,
     book: o.Book,
     solution: Annotated[Path, Argument(help="The solver's own solution file.", metavar="SOLUTION", show_default=False)],
     output: o.ResultBook = None,
@@ -151,13 +159,13 @@ def import_(
 ) -> None:
     """Turn a solver's solution of an exported model into a checked schedule."""
     delivery = _Delivery([book, solution], output, plot, json)
-    way: dict[str, Any] = {"model": model, "objective": objective, "events": events, "delta_n": delta_n}
-    result = greenshop.import_solution(_read(book), solution, limits=o.parse_limits(limit), **way)
+    result = greenshop.import_solution(_read(book), solution, objective=objective, **_model_options(context))
     delivery.deliver(result, result.value is not None, printing.result)
 
 
 @app.command()
 def pareto(
+    context: typer.Context,
     book: o.Book,
     objectives: Annotated[list[str] | None, Option(metavar="O1,O2,...", help="Two to four measures.")] = None,
     points: Annotated[int | None, Option(help="Stop at so many points.")] = None,
@@ -177,17 +185,8 @@ def pareto(
 ) -> None:
     """Find the trade-off between objectives. The time limit covers the whole sweep."""
     delivery = _Delivery([book], output, plot, json)
-    way: dict[str, Any] = {
-        "model": model,
-        "method": method,
-        "solver": solver,
-        "start": not no_start,
-        "events": events,
-        "delta_n": delta_n,
-    }
-    effort: dict[str, Any] = {"time_limit": time_limit, "threads": threads, "seed": seed, "progress": True}
     front = greenshop.pareto(
-        _read(book), objectives=o.parse_list(objectives), points=points, limits=o.parse_limits(limit), **way, **effort
+        _read(book), objectives=o.parse_list(objectives), points=points, **_search_options(context)
     )
     delivery.deliver(front, bool(front.points), printing.front)
 
@@ -197,7 +196,10 @@ def check(book: o.Book, json: o.Json = False) -> None:
     """List the faults of a workbook, or the rules that its edited schedule breaks."""
     found = greenshop.check(book)
     printing.remarks(f"warning: {warning}" for warning in found.warnings)
-    printing.as_json(found.to_dict()) if json else printing.check(found)
+    if json:
+        printing.as_json(found.to_dict())
+    else:
+        printing.check(found)
     raise typer.Exit(0 if found.valid else 1)
 
 
@@ -220,7 +222,7 @@ def generate(
     machines: Annotated[int | None, Option(help="jobshop-power and flexible-jobshop: machines.")] = None,
     operations: Annotated[int | None, Option(help="flexible-jobshop: operations per job.")] = None,
     ranges: Annotated[
-        int | None, Option(help="flowshop-maintenance: the paper's type 1, 2 or 3, or 0 for flowshop's.")
+        int | None, Option(help="flowshop-maintenance: the paper's type 1, 2 or 3, or 4 for flowshop's.")
     ] = None,
     max_age: Annotated[int | None, Option(help="flowshop-maintenance: both machines' max age.")] = None,
 ) -> None:

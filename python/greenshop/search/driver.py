@@ -51,9 +51,7 @@ def chosen_way(
         raise InputError("--method cannot be combined with --model or --solver: a method brings its own solvers.")
     from greenshop.search import milp
 
-    model = (
-        milp.best_model(problem, data) if model is None else choose(model, problem.models, f"a model of {problem.name}")
-    )
+    model = milp.chosen_model(problem, data, model)
     milp.tuned(problem, data, model, given)
     return Way(None, model, ready_solver(solver), start, given)
 
@@ -163,7 +161,12 @@ class Driver:
                     if alone.settled
                     else f"None was found without the limit on {name} either."
                 )
-            elif not search.adopt(alone.best):
+            elif search.adopt(alone.best):
+                search.notes.append(
+                    f"This schedule is from auto, minimising {name}: the search itself found none within the limits."
+                )
+                return
+            else:
                 how = "best possible" if alone.status == "optimal" else "best value found"
                 search.notes.append(
                     f"The limit on {name} is {shown(cap)}; the {how} without limits is {shown(alone.value)}."

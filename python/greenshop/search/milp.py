@@ -12,7 +12,7 @@ import numpy as np
 
 from gams_models.request import Request
 from greenshop import algebra
-from greenshop.errors import InputError
+from greenshop.errors import InputError, choose
 from greenshop.formats.portable import portable
 from greenshop.matrix import Matrix, Values
 from greenshop.problems.problem import Problem, Tuning
@@ -25,8 +25,10 @@ from greenshop.solvers.job import Job, Outcome, Watch
 MOST_NONZEROS = 40_000_000
 
 
-def best_model(problem: Problem, data: Any) -> str:
-    """The first formulation that is of a practical size or, failing that, the smallest."""
+def chosen_model(problem: Problem, data: Any, named: str | None) -> str:
+    """If none is named, the first formulation that is of a practical size or, failing that, the smallest."""
+    if named is not None:
+        return choose(named, problem.models, f"a model of {problem.name}")
     sizes = {name: kind.nonzeros(data, kind.tune(data, {})) for name, kind in problem.models.items()}
     return next((name for name, size in sizes.items() if size <= MOST_NONZEROS / 8), min(sizes, key=sizes.__getitem__))
 

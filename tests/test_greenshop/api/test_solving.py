@@ -179,6 +179,12 @@ def test_an_added_release_time_is_kept_in_the_schedule(problem, name):
     assert result.schedule["end"].max() >= 1500 - 1e-6
 
 
+def test_a_model_with_a_limit_can_be_solved_and_exported_again_and_again(tmp_path):
+    model = greenshop.formulate(case("flowshop-3"), objective="energy", limits={"makespan": 240})
+    assert [model.solve().value for _ in range(2)] == near([226.12722] * 2)  # from flowshop-3.front.csv
+    assert model.export(tmp_path / "model.lp").path.read_text().count("limit_makespan:") == 1
+
+
 def test_an_added_row_that_is_not_linear_is_refused_by_name():
     model = greenshop.formulate(case("family-paper"), "m2")
     gp.Equation(model.container, "square", definition=model["C"]["P1", "4"] * model["C"]["P1", "3"] <= 41)

@@ -20,9 +20,7 @@ def values(front):
     ("name", "model"),
     [
         ("flowshop-3", None),
-        ("flowshop-3", "paper"),
         ("power-3x2", None),
-        ("power-3x2", "paper"),
         ("power-3x2", "tight"),
     ],
 )

@@ -10,12 +10,12 @@ from greenshop.errors import InputError
 from greenshop.problems.flowshop import instances as flowshop
 from greenshop.problems.problem import Tables
 
-# Processing times, setup times and power of the three instance types in Table 2. Type 0 is ours.
+# Processing times, setup times and power of the three instance types in Table 2. Type 4 is ours.
 _RANGES = {
-    0: ((1, 99), (1, 50), (20, 60)),
     1: ((1, 15), (5, 10), (20, 40)),
     2: ((15, 20), (10, 15), (40, 50)),
     3: ((20, 25), (15, 20), (50, 60)),
+    4: ((1, 99), (1, 50), (20, 60)),
 }
 
 
@@ -26,7 +26,7 @@ def example() -> Tables:
 def generate(rng: np.random.Generator, jobs: int = 10, ranges: int = 1, max_age: int | None = None) -> Tables:
     """The distributions of section 4.1 and Table 2. The paper has no max age."""
     if ranges not in _RANGES:
-        raise InputError("--ranges must be 1, 2 or 3 (the paper's instance types), or 0 (those of flowshop).")
+        raise InputError("--ranges must be 1, 2 or 3 (the paper's instance types), or 4 (those of flowshop).")
     tables = flowshop.drawn(rng, jobs, *_RANGES[ranges])
     return _maintained(tables, rng.choice([9, 12, 15], 2).tolist(), max_age, common_power=80)
 
