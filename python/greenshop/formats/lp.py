@@ -9,6 +9,7 @@ from scipy import sparse
 
 from greenshop.formats.names import names_of
 from greenshop.formats.numbers import exact, joined, texts
+from greenshop.formats.portable import objective_row
 from greenshop.matrix import Matrix
 
 _ROWS_AT_ONCE = 20_000
@@ -18,12 +19,8 @@ _TERMS_PER_LINE = 6
 def lp_chunks(matrix: Matrix) -> Iterator[bytes]:
     """The file for a matrix in portable form."""
     columns, rows = names_of(matrix.column_blocks), names_of(matrix.row_blocks)
-    listed = _objective_columns(matrix)
-    objective = sparse.csr_array(
-        (matrix.objective.coefficients[listed], listed, [0, len(listed)]), shape=(1, matrix.columns)
-    )
     yield b"Minimize\n"
-    yield _rows(objective, np.array(["obj"], dtype=object), np.array(["\n"], dtype=object), columns)
+    yield _rows(_objective(matrix), np.array(["obj"], dtype=object), np.array(["\n"], dtype=object), columns)
     yield b"Subject To\n"
     if not matrix.rows:
         yield f" no.rows: 0 {columns[0]} >= 0\n".encode()  # GLPK needs a row
@@ -54,15 +51,14 @@ def lp_column_order(matrix: Matrix) -> np.ndarray:
     """The columns in order of first appearance in the file, which is how GLPK numbers them."""
     counts = np.diff(matrix.coefficients.indptr)
     in_rows = np.insert(matrix.coefficients.indices, matrix.coefficients.indptr[:-1][counts == 0], 0)
-    mentions = np.concatenate([_objective_columns(matrix), in_rows])
+    mentions = np.concatenate([_objective(matrix).indices, in_rows])
     return mentions[np.sort(np.unique(mentions, return_index=True)[1])]
 
 
-def _objective_columns(matrix: Matrix) -> np.ndarray:
-    """Some readers drop a column that is in no row, so the objective names it with a zero."""
-    unused = np.bincount(matrix.coefficients.indices, minlength=matrix.columns) == 0
-    listed = np.flatnonzero((matrix.objective.coefficients != 0) | unused)
-    return listed if len(listed) else np.zeros(1, dtype=int)
+def _objective(matrix: Matrix) -> sparse.csr_array:
+    """GLPK rejects an empty objective, so it then names the first column with a zero."""
+    row = objective_row(matrix)
+    return row if row.nnz else sparse.csr_array((np.zeros(1), [0], [0, 1]), shape=row.shape)
 
 
 def _term(value: float) -> str:

@@ -10,6 +10,7 @@ from scipy import sparse
 
 from greenshop.formats.names import names_of
 from greenshop.formats.numbers import exact, joined, texts
+from greenshop.formats.portable import objective_row
 from greenshop.matrix import Matrix
 
 _LINES_AT_ONCE = 200_000
@@ -25,12 +26,7 @@ def mps_chunks(matrix: Matrix) -> Iterator[bytes]:
     yield joined(np.stack([kinds, rows, np.full(len(rows), "\n", dtype=object)], axis=1))
 
     yield b"COLUMNS\n"
-    unused = np.bincount(matrix.coefficients.indices, minlength=matrix.columns) == 0
-    listed = np.flatnonzero((matrix.objective.coefficients != 0) | unused)
-    objective = sparse.csr_array(
-        (matrix.objective.coefficients[listed], listed, [0, len(listed)]), shape=(1, matrix.columns)
-    )
-    by_column = sparse.vstack([objective, matrix.coefficients], format="csr").tocsc()
+    by_column = sparse.vstack([objective_row(matrix), matrix.coefficients], format="csr").tocsc()
     owner = np.repeat(np.arange(matrix.columns), np.diff(by_column.indptr))
     padded, all_rows = " " + columns + " ", np.append(np.array(["obj"], dtype=object), rows)
     for begin, end in pairwise([0, *(np.flatnonzero(np.diff(matrix.integer)) + 1), matrix.columns]):

@@ -23,6 +23,15 @@ def portable(matrix: Matrix) -> Matrix:
     return matrix
 
 
+def objective_row(matrix: Matrix) -> sparse.csr_array:
+    """Some readers drop a column that is in no row, so the objective names it with a zero."""
+    unused = np.bincount(matrix.coefficients.indices, minlength=matrix.columns) == 0
+    listed = np.flatnonzero((matrix.objective.coefficients != 0) | unused)
+    return sparse.csr_array(
+        (matrix.objective.coefficients[listed], listed, [0, len(listed)]), shape=(1, matrix.columns)
+    )
+
+
 def stamped(matrix: Matrix, labels: tuple[str, ...]) -> Matrix:
     """Adds a column that is fixed at a digest of the model, so that any solution file tells which model it is for.
 
