@@ -15,11 +15,21 @@ from gams_models.labels import safe_labels
 from gams_models.request import Request
 
 
+@dataclass(frozen=True)
+class Timing:
+    """Which variables stand for time. It tells whether rows that are added can outgrow the horizon."""
+
+    horizon: float  # every schedule that ends by then is in the model
+    moments: tuple[str, ...]  # points in time
+    waits: tuple[str, ...] = ()  # all else that grows when a schedule waits
+
+
 @dataclass
 class Formulation:
     container: Container
     title: str
     measures: dict[str, Any]  # GAMSPy expressions
+    timing: Timing
     notation: Mapping[str, str] = field(default_factory=dict)  # LaTeX for names that do not spell their symbol
     numbers: Mapping[str, str] = field(default_factory=dict)  # the paper's equation number of each objective
 

@@ -6,7 +6,7 @@ from gamspy import Alias, Container, Equation, Ord, Variable
 
 from gams_models.family.common import NOTATION, SuccessorSymbols, successor_rows
 from gams_models.family.data import FamilyData
-from gams_models.formulation import Formulation
+from gams_models.formulation import Formulation, Timing
 from gams_models.request import Request
 
 
@@ -45,4 +45,5 @@ def build(gms: Container, data: FamilyData, request: Request) -> Formulation:
     link = Equation(gms, "eq19_link", domain=pair, description="(19) a successor comes later")
     link[h, j, k, i].where[s.pairs] = x[h, j, k, i] >= 1 - M * (1 - s.delta[h, j, k, i])
 
-    return Formulation(gms, "Family scheduling: model 1", {"cost": s.cost}, NOTATION, {"cost": "(2)"})
+    timing = Timing(data.horizon + request.extra_time, moments=("S",), waits=("T",))
+    return Formulation(gms, "Family scheduling: model 1", {"cost": s.cost}, timing, NOTATION, {"cost": "(2)"})

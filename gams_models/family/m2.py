@@ -6,7 +6,7 @@ from gamspy import Container, Equation, Ord, Sum, Variable
 
 from gams_models.family.common import NOTATION, SuccessorSymbols, successor_rows
 from gams_models.family.data import FamilyData
-from gams_models.formulation import Formulation
+from gams_models.formulation import Formulation, Timing
 from gams_models.request import Request
 
 
@@ -44,4 +44,5 @@ def build(gms: Container, data: FamilyData, request: Request) -> Formulation:
         ranked_class = Equation(gms, "repair_class_rank", domain=[k, i], description="repair: nor a reversed class")
         ranked_class[job[k, i]].where[Ord(i) > 1] = rank[k, i] >= rank[k, i.lag(1)] + 1
 
-    return Formulation(gms, "Family scheduling: model 2", {"cost": s.cost}, NOTATION, {"cost": "(28)"})
+    timing = Timing(data.horizon + request.extra_time, moments=("S", "C"), waits=("T",))
+    return Formulation(gms, "Family scheduling: model 2", {"cost": s.cost}, timing, NOTATION, {"cost": "(28)"})

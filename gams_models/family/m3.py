@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from gamspy import Container, Equation, Ord, Sum, Variable
+from gamspy import Alias, Container, Domain, Equation, Ord, Sum, Variable
 
 from gams_models.family.common import NOTATION, Symbols, big_m
 from gams_models.family.data import FamilyData
-from gams_models.formulation import Formulation, counter
+from gams_models.formulation import Formulation, Timing, counter
 from gams_models.request import Request
 
 _STAGE_NOTATION = {
@@ -63,7 +63,7 @@ def build(gms: Container, data: FamilyData, request: Request) -> Formulation:
     chain[j].where[~j.first] = S_j[j] >= C_j[j.lag(1)] if request.editable else S_j[j] == C_j[j.lag(1)]
 
     origin = Equation(gms, "eq61_origin", description="(61) the first stage starts at 0")
-    origin[...] = S_j["0"] == 0
+    origin[...] = S_j["0"] >= 0 if request.editable else S_j["0"] == 0
 
     stage_end = Equation(gms, "eq62_stage_end", domain=[j], description="(62) setup, then processing")
     stage_end[j] = C_j[j] == S_j[j] + Lambda_j[j] + tau[j]
@@ -93,4 +93,14 @@ def build(gms: Container, data: FamilyData, request: Request) -> Formulation:
     one_stage = Equation(gms, "eq69_one_stage", domain=[k, i], description="(69) one stage per job")
     one_stage[job[k, i]] = Sum(j, x[k, i, j]) == 1
 
-    return Formulation(gms, "Family scheduling: model 3", {"cost": cost}, NOTATION | _STAGE_NOTATION, {"cost": "(52)"})
+    if request.editable:
+        # The print bounds C only from below, so an added row could move it without moving the job.
+        i_p = Alias(gms, "i_p", i)
+        previous = Sum(Domain(h, i_p).where[job[h, i_p]], s.st[h, k] * x[h, i_p, j.lag(1)])
+        latest = Equation(gms, "exact_end", domain=[j, k, i], description="a job ends as soon as it is done")
+        latest[j, job[k, i]] = C[k, i] <= S[k, i] + previous + pt[k, i] + elsewhere
+
+    timing = Timing(data.horizon + request.extra_time, moments=("S", "C", "S_j", "C_j"), waits=("T",))
+    return Formulation(
+        gms, "Family scheduling: model 3", {"cost": cost}, timing, NOTATION | _STAGE_NOTATION, {"cost": "(52)"}
+    )

@@ -8,7 +8,7 @@ from gamspy import Container, Domain, Equation, Sum, Variable
 from gams_models.family.common import NOTATION, Symbols
 from gams_models.family.data import FamilyData
 from gams_models.family.states import state_graph
-from gams_models.formulation import Formulation, index, relation, subset, table
+from gams_models.formulation import Formulation, Timing, index, relation, subset, table
 from gams_models.request import Request
 
 
@@ -80,4 +80,5 @@ def build(gms: Container, data: FamilyData, request: Request) -> Formulation:
         + Sum(a, fee[a] * y[a])
     )
     notation = NOTATION | {"t_min": r"t^{\min}", "t_max": r"t^{\max}"}
-    return Formulation(gms, "Family scheduling: flow through the state graph", {"cost": cost}, notation)
+    timing = Timing(float(data.counts @ data.minimum_time) + request.extra_time, moments=("C",), waits=("T", "L", "w"))
+    return Formulation(gms, "Family scheduling: flow through the state graph", {"cost": cost}, timing, notation)

@@ -8,7 +8,7 @@ import numpy as np
 from gamspy import Alias, Container, Domain, Equation, Ord, Sum, Variable
 
 from gams_models.flexible_jobshop.data import FlexibleData
-from gams_models.formulation import Formulation, counter, index, subset, table
+from gams_models.formulation import Formulation, Timing, counter, index, subset, table
 from gams_models.request import Request
 
 
@@ -115,4 +115,5 @@ def build(gms: Container, data: FlexibleData, request: Request, events: int, del
         "N_max": r"N^{\max}",
     }
     measures = {"energy": energy, "makespan": 1 * MS}
-    return Formulation(gms, "Flexible job shop: event points (M1)", measures, notation, {"energy": "(15)"})
+    timing = Timing(data.horizon + request.extra_time, moments=("Ts", "Tf", "T", "MS"), waits=("ES",))
+    return Formulation(gms, "Flexible job shop: event points (M1)", measures, timing, notation, {"energy": "(15)"})

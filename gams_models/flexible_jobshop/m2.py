@@ -6,7 +6,7 @@ import numpy as np
 from gamspy import Alias, Container, Domain, Equation, Sum, Variable
 
 from gams_models.flexible_jobshop.data import FlexibleData
-from gams_models.formulation import Formulation, counter, index, relation, subset, table
+from gams_models.formulation import Formulation, Timing, counter, index, relation, subset, table
 from gams_models.request import Request
 
 
@@ -133,4 +133,5 @@ def build(gms: Container, data: FlexibleData, request: Request, links: np.ndarra
     )
     notation = {"L_k": "L", "N_min": r"N^{\min}", "N_max": r"N^{\max}"}
     measures = {"energy": energy, "makespan": 1 * MS}
-    return Formulation(gms, "Flexible job shop: sequences (M2)", measures, notation, {"energy": "(29)"})
+    timing = Timing(horizon, moments=("T", "MS"), waits=("CT", "ES"))
+    return Formulation(gms, "Flexible job shop: sequences (M2)", measures, timing, notation, {"energy": "(29)"})

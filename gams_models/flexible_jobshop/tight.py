@@ -8,7 +8,7 @@ import numpy as np
 from gamspy import Alias, Container, Domain, Equation, Sum, Variable
 
 from gams_models.flexible_jobshop.data import FlexibleData
-from gams_models.formulation import Formulation, index, relation, subset, table
+from gams_models.formulation import Formulation, Timing, index, relation, subset, table
 from gams_models.request import Request
 
 
@@ -138,4 +138,5 @@ def build(gms: Container, data: FlexibleData, request: Request) -> Formulation:
             + beta * MS
             + Sum(j.where[pays[j]], PU[j] * idle[j])
         )
-    return Formulation(gms, "Flexible job shop: tight", measures, {"N_min": r"N^{\min}", "N_max": r"N^{\max}"})
+    timing = Timing(horizon, moments=("T", "MS", "opens", "closes"), waits=("idle", "off"))
+    return Formulation(gms, "Flexible job shop: tight", measures, timing, {"N_min": r"N^{\min}", "N_max": r"N^{\max}"})

@@ -7,7 +7,7 @@ from gamspy import Alias, Card, Container, Equation, Sum, Variable
 
 from gams_models.flowshop.cycles import forbid_instant_cycles
 from gams_models.flowshop.data import FlowshopData
-from gams_models.formulation import Formulation, index, table
+from gams_models.formulation import Formulation, Timing, index, table
 from gams_models.request import Request
 
 
@@ -114,4 +114,5 @@ def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
 
     measures = {"combined": Cmax + TEC, "makespan": 1 * Cmax, "energy": 1 * TEC}
     notation = {"Cmax": r"C_{\max}", "P0": "P_0"}
-    return Formulation(gms, "Flow shop with preventive maintenance", measures, notation, {"combined": "(5)"})
+    timing = Timing(data.horizon + request.extra_time, moments=("C", "Cmax"), waits=("O", "IT", "IEC", "CEC", "TEC"))
+    return Formulation(gms, "Flow shop with preventive maintenance", measures, timing, notation, {"combined": "(5)"})

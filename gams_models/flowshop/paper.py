@@ -6,7 +6,7 @@ from gamspy import Alias, Card, Container, Equation, Sum, Variable
 
 from gams_models.flowshop.cycles import forbid_instant_cycles
 from gams_models.flowshop.data import FlowshopData
-from gams_models.formulation import Formulation, index, table
+from gams_models.formulation import Formulation, Timing, index, table
 from gams_models.request import Request
 
 
@@ -82,4 +82,5 @@ def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
     }
     notation = {"l": r"\ell", "big": "l", "c_sup": r"c_{\mathit{sup}}"}
     numbers = {"duration": "(1)", "energy": "(2)", "makespan": "(3)", "idle": "(4)"}
-    return Formulation(gms, "Two-machine flow shop with speeds", measures, notation, numbers)
+    timing = Timing(data.horizon + request.extra_time, moments=("c", "c_sup"), waits=("t", "s"))
+    return Formulation(gms, "Two-machine flow shop with speeds", measures, timing, notation, numbers)

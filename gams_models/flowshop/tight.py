@@ -9,7 +9,7 @@ from gamspy import Alias, Container, Equation, Number, Sum, Variable
 
 from gams_models.flowshop.cycles import forbid_instant_cycles
 from gams_models.flowshop.data import FlowshopData
-from gams_models.formulation import Formulation, index, subset, table
+from gams_models.formulation import Formulation, Timing, index, subset, table
 from gams_models.request import Request
 
 
@@ -142,4 +142,7 @@ def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
         if data.has_maintenance:
             saving = table(gms, f"{name}_per_stop", [m], weights.maintenance, f"what a stop adds to {name}, likewise")
             measures[name] += Sum(m, saving[m] * stops[m])
-    return Formulation(gms, "Two-machine flow shop: tight", measures, {"l": r"\ell", "c_sup": r"c_{\mathit{sup}}"})
+    timing = Timing(horizon, moments=("c", "c_sup"), waits=("lead",))
+    return Formulation(
+        gms, "Two-machine flow shop: tight", measures, timing, {"l": r"\ell", "c_sup": r"c_{\mathit{sup}}"}
+    )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from gamspy import Alias, Container, Domain, Equation, Ord, Sum, Variable
 
-from gams_models.formulation import counter, index, subset, table
+from gams_models.formulation import Timing, counter, index, subset, table
 from gams_models.grid import common_step
 from gams_models.jobshop_power.data import PowerData
 from gams_models.jobshop_power.network import network
@@ -23,7 +23,7 @@ class Symbols:
     """The paper's notation."""
 
     def __init__(self, gms: Container, data: PowerData, horizon: float) -> None:
-        self.data = data
+        self.data, self.timing = data, Timing(horizon, moments=("s", "c_max"))
         nodes = self.nodes = network(data, horizon)
         k = self.k = counter(gms, "k", nodes.duration.shape[1], "sub-operations")
         i = self.i = index(gms, "i", nodes.labels, "operations, and a dummy for each period of low supply")

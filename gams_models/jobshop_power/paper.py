@@ -44,4 +44,6 @@ def build(gms: Container, data: PowerData, request: Request) -> Formulation:
     power_rows(gms, symbols, request)
 
     numbers = {"makespan": "(1)", "peak-power": "(1)"}
-    return Formulation(gms, "Job shop with power constraints", measures(symbols, request), NOTATION, numbers)
+    return Formulation(
+        gms, "Job shop with power constraints", measures(symbols, request), symbols.timing, NOTATION, numbers
+    )

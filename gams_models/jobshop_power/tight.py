@@ -70,7 +70,9 @@ def build(gms: Container, data: PowerData, request: Request) -> Formulation:
         power_rows(gms, symbols, request)
     elif ceiling < data.most_power or data.supply.min() < ceiling or request.needs("peak-power"):
         _event_rows(gms, symbols, power_events(data, horizon), request)
-    return Formulation(gms, "Job shop with power constraints: tight", measures(symbols, request), NOTATION)
+    return Formulation(
+        gms, "Job shop with power constraints: tight", measures(symbols, request), symbols.timing, NOTATION
+    )
 
 
 def _event_rows(gms: Container, symbols: Symbols, events: Events, request: Request) -> None:

@@ -71,11 +71,14 @@ class Child:
 def _serve() -> None:
     channel = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what a solver prints must not reach the channel
-    function, argument = pickle.load(sys.stdin.buffer)
+    # On Windows, loading SciPy hangs while a thread waits on standard input (numpy's issue 24290). So the pipe moves.
+    orders = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    function, argument = pickle.load(orders)
     stop, lock = threading.Event(), threading.Lock()
 
     def wait_for_stop() -> None:
-        os.read(0, 1)  # the pipe closes on request, or when the parent dies
+        os.read(orders.fileno(), 1)  # the pipe closes on request, or when the parent dies
         stop.set()
         time.sleep(_LAST_SECONDS)
         os._exit(1)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -55,10 +56,16 @@ class Verdict:
 
 def tidy(value: float) -> float:
     """Drops floating-point dust, and the decimal point of a whole number."""
-    rounded = float(f"{round(float(value), 11):.14g}")
+    rounded = float(f"{round(float(value), _decimals(value, 11)):.14g}")
     return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded
 
 
 def shown(value: float) -> str:
     """A number for a sentence."""
-    return f"{round(value, 9) + 0.0:.10g}"
+    rounded = round(value, _decimals(value, 9)) + 0.0
+    return f"{rounded:.0f}" if 1e10 <= abs(rounded) < 1e15 else f"{rounded:.10g}"
+
+
+def _decimals(value: float, usual: int) -> int:
+    """More than usual for a small number, which would otherwise lose its digits."""
+    return usual - 2 - math.floor(math.log10(abs(value))) if 1e-10 < abs(value) < 0.01 else usual

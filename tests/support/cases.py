@@ -38,6 +38,11 @@ def case(name):
     return DATA / "cases" / f"{name}.xlsx"
 
 
+def fault(name):
+    """An input on which a release once failed."""
+    return DATA / "faults" / (name if "." in name else f"{name}.xlsx")
+
+
 def near(value):
     """The optima are given to five decimals."""
     return pytest.approx(value, abs=2e-5, rel=1e-6)

@@ -5,6 +5,7 @@ Nothing here uses greenshop's formulations, searches or checks.
 
 import itertools
 import math
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import linprog
@@ -13,6 +14,18 @@ from support.cases import instance
 
 # Each seed gets one of these traits, so that all of them occur.
 TRAITS = ("plain", "one job", "zeros", "fractions", "irrational", "all zero")
+
+
+@dataclass(frozen=True)
+class Units:
+    """What times and powers (for family, costs per time) are multiplied by."""
+
+    time: float = 1
+    power: float = 1
+    mixed: float = 1  # each time is also multiplied by a number of its own, up to this; not for the job shops
+
+
+PLAIN = Units()
 
 
 def _start(seed):
@@ -26,11 +39,15 @@ def _draw(rng, trait, high, *shape):
     return values * (rng.random(shape) < {"zeros": 0.5, "all zero": 0}.get(trait, 1))
 
 
+def _mix(seed, units, *shape):
+    return np.round(units.mixed ** np.random.default_rng([seed, *shape]).random(shape))
+
+
 def _square(labels, values):
     return [["from", *labels], *([label, *row] for label, row in zip(labels, values.tolist(), strict=True))]
 
 
-def family(seed):
+def family(seed, units=PLAIN):
     rng, trait, unit = _start(seed)
     counts = [1] if trait == "one job" else [[2, 2], [2, 1, 2], [3, 2], [1, 1, 1, 1]][rng.integers(4)]
     size = len(counts)
@@ -41,6 +58,7 @@ def family(seed):
     due = [np.sort(rng.choice(16, count, replace=False) - 1) * unit for count in counts]
     weight = [rng.integers(0, 8, count) / 2 for count in counts]
     costs = []
+    low, nominal = np.array([low, nominal]) * _mix(seed, units, size)
     for sequence in set(itertools.permutations([k for k, count in enumerate(counts) for _ in range(count)])):
         n, served = len(sequence), list(sequence)
         jobs = [(k, sequence[:step].count(k)) for step, k in enumerate(sequence)]
@@ -53,6 +71,8 @@ def family(seed):
         )
         costs.append([timing.fun + beta[served] @ nominal[served] + fee[served[:-1], served[1:]].sum()])
     names = [f"P{k}" for k in range(size)]
+    low, nominal, setup, due = low * units.time, nominal * units.time, setup * units.time, [d * units.time for d in due]
+    beta, weight, fee = beta * units.power, [w * units.power for w in weight], fee * units.time * units.power
     tables = {
         "Classes": [
             ["class", "nominal time", "minimum time", "compression cost", "compression rate"],
@@ -62,10 +82,10 @@ def family(seed):
         "Setup times": _square(names, setup),
         "Setup costs": _square(names, fee),
     }
-    return instance("family", tables), ("cost",), np.array(costs)
+    return instance("family", tables), ("cost",), np.array(costs) * units.time * units.power
 
 
-def flowshop(seed, maintenance=False):
+def flowshop(seed, units=PLAIN, maintenance=False):
     rng, trait, unit = _start(seed)
     n = 1 if trait == "one job" else 4 if trait == "all zero" else 3
     speeds = [(1, 1)] if trait == "all zero" else [(1.2, 1.5), (0.8, 0.6)] + [(1, 1)] * (n == 1)
@@ -75,6 +95,9 @@ def flowshop(seed, maintenance=False):
     power, idle = rng.integers(10, 60, 2) * unit, rng.choice([0, 0.05, 0.9], 2)
     upkeep, common = _draw(rng, trait, 9, 2) * unit * maintenance, rng.choice([0, 0.1, 80]) * maintenance
     max_age = [rng.choice([np.inf, 26, 40]) * unit if maintenance else np.inf for _ in range(2)]
+    time, setup, upkeep = (part * units.time * _mix(seed, units, *part.shape) for part in (time, setup, upkeep))
+    max_age = [age * units.time * units.mixed for age in max_age]
+    power, common = power * units.power * _mix(seed + 1, units, 2), common * units.power
     rows = []
     choice = np.array(list(itertools.product(range(len(speeds)), repeat=2 * n))).reshape(-1, n, 2)
     factor, drain = (np.array(speeds)[choice, column] for column in range(2))
@@ -91,7 +114,7 @@ def flowshop(seed, maintenance=False):
                     np.maximum(first, second + setup[1, before, job]) + upkeep[1] * stop[step, 1] + length[:, step, 1]
                 )
                 age = age * (1 - stop[step]) + length[:, step]
-                valid &= (age <= np.array(max_age) + 1e-9).all(axis=1)
+                valid &= (age <= np.array(max_age) * (1 + 1e-12)).all(axis=1)
             unused = second[:, None] - length.sum(axis=1) - upkeep * stop.sum(axis=0)
             energy = ((length * drain).sum(axis=1) + unused * idle) @ power / 60 + common * second
             measures = (
@@ -144,7 +167,7 @@ def _whole_starts(operations, machine, duration, horizon):
     return start
 
 
-def jobshop_power(seed):
+def jobshop_power(seed, units=PLAIN):
     """Two machines for up to three operations of a job, so some job visits one twice."""
     rng, trait, unit = _start(seed)
     operations = _routes(rng, trait)
@@ -165,7 +188,7 @@ def jobshop_power(seed):
     supply = np.full(len(moments), np.inf)
     for begin, limit in limits:
         supply[begin:] = limit
-    watt = {"fractions": 0.07, "irrational": math.pi}.get(trait, 1)
+    unit, watt = unit * units.time, {"fractions": 0.07, "irrational": math.pi}.get(trait, 1) * units.power
     measures = np.c_[(start + duration).max(axis=1) * unit, draw.max(axis=1) * float(watt)][
         (draw <= supply).all(axis=1)
     ]
@@ -181,13 +204,15 @@ def jobshop_power(seed):
     return instance("jobshop-power", tables), ("makespan", "peak-power"), np.unique(measures, axis=0)
 
 
-def flexible_jobshop(seed):
+def flexible_jobshop(seed, units=PLAIN):
     """The last of the four machines can do nothing."""
     rng, trait, unit = _start(seed)
     operations = _routes(rng, trait)
     options = [sorted(rng.choice(3, rng.integers(1, 3), replace=False)) for _ in operations]
     time, power = _draw(rng, trait, 4, len(operations), 3), rng.integers(0, 9, (len(operations), 3)) * unit
     idle, switch, common = rng.choice([0, 2, 3, 7], 4) * unit, rng.choice([0, 3, 5, 30], 4), rng.choice([0, 0.5, 4])
+    power, idle, common, unit = power * units.power, idle * units.power, common * units.power, unit * units.time
+    switch = switch * units.power * units.time
     fewest, most = ([1, 0, 1, 0], [2, 2, 3, 1]) if seed % 5 == 2 else ([0] * 4, [9] * 4)
     found = [np.zeros((0, 2))]
     for machine in itertools.product(*options):
@@ -220,7 +245,7 @@ def flexible_jobshop(seed):
 ENUMERATORS = {
     "family": family,
     "flowshop": flowshop,
-    "flowshop-maintenance": lambda seed: flowshop(seed, maintenance=True),
+    "flowshop-maintenance": lambda seed, units=PLAIN: flowshop(seed, units, maintenance=True),
     "jobshop-power": jobshop_power,
     "flexible-jobshop": flexible_jobshop,
 }

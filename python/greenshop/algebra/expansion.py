@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 
 from greenshop.algebra import tree
-from greenshop.algebra.container import Container
+from greenshop.algebra.container import BoundStatement, Container
 from greenshop.algebra.evaluation import Evaluator, Frame
 from greenshop.algebra.relations import MISSING, Axis, Database, Relation, pack, unpack
 from greenshop.algebra.tree import UnsupportedError
@@ -28,18 +28,27 @@ _TYPE_BOUNDS = {
 }
 
 
+_RELAXED_PROBLEMS = ("RMIP", "RMIQCP", "RMINLP", "RMPEC")
+
+
 def expand(model: gp.Model, expressions: Mapping[str, Any] | None = None) -> Matrix:
     """The matrix of a model whose symbols live in a `greenshop.algebra.Container`.
 
     Scalar linear `expressions` are expanded over the same columns, into `Matrix.expressions`.
     Raises `UnsupportedError`, naming the statement, for anything outside the linear subset.
     """
+    return expand_with(model, expressions or {}, {})
+
+
+def expand_with(model: gp.Model, expressions: Mapping[str, Any], replaced: Mapping[str, Any]) -> Matrix:
+    """As `expand`, but as if the named sets and parameters had always had these records."""
     if not isinstance(model.container, Container):
         raise UnsupportedError("only a model built in a greenshop.algebra.Container can be expanded")
     if model._limited_variables or model._matches or model._indicator_equations:
         raise UnsupportedError(f"model {model.name}: limited variables, matches and indicators are not expanded")
     with np.errstate(all="ignore"):  # what is not finite is refused by name below
-        return _Expansion(model.container).matrix(model, expressions or {})
+        matrix = _Expansion(model.container, replaced).matrix(model, expressions)
+    return matrix.relaxed() if model.problem.name in _RELAXED_PROBLEMS else matrix
 
 
 def equations_of(model: gp.Model) -> list[Any]:
@@ -64,9 +73,10 @@ class _Rows:
 
 
 class _Expansion:
-    def __init__(self, container: Container) -> None:
+    def __init__(self, container: Container, replaced: Mapping[str, Any]) -> None:
         self.container = container
-        self.database = Database(container, [bound.records for bound in container._bounds])
+        self.bounds = [BoundStatement(one.statement, {**one.records, **replaced}) for one in container._bounds]
+        self.database = Database(container, [bound.records for bound in self.bounds], replaced)
         self.evaluator = Evaluator(self.database)
         self.variables = {variable.name: variable for variable in container.getVariables()}
         self.axes = {name: self._axes(variable) for name, variable in self.variables.items()}
@@ -211,7 +221,7 @@ class _Expansion:
                 raise UnsupportedError(f"variable {name}: {kind} cannot be expanded")
             lower[block.span], upper[block.span] = _TYPE_BOUNDS.get(variable.type, (0, 0))
             integer[block.span] = variable.type in ("binary", "integer")
-        for bound in self.container._bounds:
+        for bound in self.bounds:
             self.database.records = bound.records
             with _naming(f"`{tree.text(bound.statement)}`"):
                 attribute, places, values = self._assigned(bound.statement)

@@ -96,13 +96,14 @@ class Relation:
 class Database:
     """A container's data. As in GAMS, labels ignore case and are numbered in order of first appearance."""
 
-    def __init__(self, container: Any, earlier: Sequence[Mapping[str, Any]] = ()) -> None:
+    def __init__(self, container: Any, earlier: Sequence[Mapping[str, Any]], replaced: Mapping[str, Any]) -> None:
+        """`earlier` are other versions of the records, whose labels count too. `replaced` stand for the container's."""
         self.labels: list[str] = []
         self._codes: dict[str, int] = {}
         self._relations: dict[tuple[str, int], Relation] = {}
         self._axes: dict[tuple[str, int], Axis] = {}
         symbols = [symbol for symbol in container.data.values() if isinstance(symbol, (gp.Set, gp.Parameter))]
-        self.current = {symbol.name: symbol._records for symbol in symbols}
+        self.current = {symbol.name: replaced.get(symbol.name, symbol._records) for symbol in symbols}
         self.records: Mapping[str, Any] = self.current
         seen = set()
         for version in (*earlier, self.current):

@@ -38,14 +38,19 @@ def generate(problem: str, *, seed: int = 0, **sizes: int) -> Instance:
         raise InputError(f"The seed must be 0 or more, not {seed}.")
     if (cells := chosen.generated_cells(defaults | sizes)) > MOST_CELLS:
         raise InputError(f"That would make about {cells:,} cells; the limit for a workbook is {MOST_CELLS:,}.")
-    return from_tables(chosen.name, chosen.generate(np.random.default_rng(seed), **sizes), "the generated instance")
+    instance = from_tables(chosen.name, chosen.generate(np.random.default_rng(seed), **sizes), "the generated instance")
+    return replace(instance, _origin=f"generate {chosen.name} {seed} {defaults | sizes}")
 
 
-def convert(path: files.PathLike, source: str) -> Instance:
-    """Read a classic "jobshop" or "fjsp" text file. Those have no energy data, so the objective is makespan."""
+def convert(path: files.PathLike, source: str, *, instance: str | int | None = None) -> Instance:
+    """Read a classic "jobshop" or "fjsp" text file. Those have no energy data, so the objective is makespan.
+
+    Of a file with several instances, `instance` is the name of one, or its number from 1.
+    """
     readers = {
         name: (problem.name, read) for problem in PROBLEMS.values() for name, read in problem.text_formats.items()
     }
     problem, read = readers[choose(source, readers, "a text format")]
-    tables = read(files.read_text(path), os.fspath(path))
-    return replace(from_tables(problem, tables, os.fspath(path)), path=Path(path))
+    tables = read(files.read_text(path), os.fspath(path), None if instance is None else str(instance))
+    origin = f"convert {Path(path).resolve()} {instance}"
+    return replace(from_tables(problem, tables, os.fspath(path)), path=Path(path), _origin=origin)

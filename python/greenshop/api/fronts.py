@@ -13,7 +13,7 @@ from greenshop.api.result import Result, data_frame, result_of
 from greenshop.errors import InputError
 from greenshop.search.driver import Driver, chosen_way
 from greenshop.search.sweeping import Sweep
-from greenshop.workbook import fronts, style
+from greenshop.workbook import fronts, saving, style
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,6 +29,7 @@ class Front:
     complete: bool  # proven to hold every such point
     notes: tuple[str, ...]
     _instance: Instance = field(repr=False)
+    _origin: str = field(repr=False)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -45,7 +46,7 @@ class Front:
         target, book = self._target(path, (".xlsx",)), style.new_book()
         fronts.add_front(book, self)
         self._instance._add_sheets(book)
-        return files.write_somewhere(target, style.to_bytes(book))
+        return saving.save(book, target, self._origin)
 
     def plot(self, path: files.PathLike) -> Path:
         """Write the trade-off curve as .png, .svg or .pdf."""
@@ -95,6 +96,6 @@ def pareto(
             sweep.notes = [*result_of(instance, sweep.failure, driver, seconds).notes]
     results = [result_of(instance, search, driver, seconds) for search in sweep.points()[:points]]
     notes = dict.fromkeys([*sweep.notes, *(note for result in results for note in result.notes)])
-    return Front(
-        problem.name, names, tuple(replace(result, notes=()) for result in results), complete, tuple(notes), instance
-    )
+    points_found = tuple(replace(result, notes=()) for result in results)
+    origin = f"pareto {instance._origin} {names} {sweep.limits}"
+    return Front(problem.name, names, points_found, complete, tuple(notes), instance, origin)

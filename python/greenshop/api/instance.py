@@ -14,7 +14,7 @@ from greenshop import files
 from greenshop.errors import InputError, choose
 from greenshop.problems import PROBLEMS
 from greenshop.problems.problem import Problem, Tables
-from greenshop.workbook import inputs, style
+from greenshop.workbook import inputs, saving, style
 from greenshop.workbook.faults import Faults
 from greenshop.workbook.loading import load_sheets
 from greenshop.workbook.reading import read_content
@@ -40,9 +40,10 @@ class Instance:
 
     problem: str
     path: Path | None
-    warnings: tuple[str, ...]  # what the workbook holds that is not read
+    warnings: tuple[str, ...]  # what is not read, or may not be read as it was meant
     _content: Content = field(repr=False)
     _data: Any = field(repr=False)
+    _origin: str = field(repr=False)  # the file, or else the call, that it came from
 
     @property
     def _problem(self) -> Problem:
@@ -57,10 +58,10 @@ class Instance:
         return {name: pd.DataFrame(body, columns=header) for name, (header, *body) in rows.items()}
 
     def save(self, path: files.PathLike) -> Path:
-        """Write it as a workbook with notes, drop-downs and number checks."""
+        """Write it as a workbook with notes, drop-downs and number checks. Someone else's file is moved aside first."""
         target, book = files.check_output(path, [self.path], (".xlsx",)), style.new_book()
         self._add_sheets(book)
-        return files.write(target, [style.to_bytes(book)])
+        return saving.save(book, target, f"save {self._origin}", may_go_elsewhere=False)
 
     def _add_sheets(self, book: Workbook) -> None:
         inputs.add_inputs(book, SCHEMAS[self.problem], self._content)
@@ -120,7 +121,8 @@ def from_sheets(sheets: Sequence[Sheet], faults: Faults, path: Path | None) -> I
     problem = PROBLEMS[content.settings["problem"]]
     make_data = problem.read(content, faults)
     faults.raise_any()
-    return Instance(problem.name, path, tuple(dict.fromkeys(faults.warnings)), content, make_data())
+    origin = str(path.resolve()) if path else f"{problem.name} from {faults.source}"
+    return Instance(problem.name, path, tuple(dict.fromkeys(faults.warnings)), content, make_data(), origin)
 
 
 def as_instance(book: Book) -> Instance:

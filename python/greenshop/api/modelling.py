@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,20 +14,24 @@ from greenshop import files
 from greenshop.algebra import UnsupportedError
 from greenshop.algebra.latex import to_latex
 from greenshop.api.checking import saved_schedule
-from greenshop.api.importing import imported, stamped_matrix
+from greenshop.api.importing import UNSAFE_NUMBERS, imported, stamped_matrix
 from greenshop.api.instance import Book, Instance, as_instance
 from greenshop.api.result import Result, data_frame, result_of
 from greenshop.errors import InputError, choose, suggestion
 from greenshop.formats import model_file, starts
+from greenshop.matrix import Matrix
 from greenshop.schedule import Verdict, tidy
 from greenshop.search import milp
 from greenshop.search.driver import Driver, Way, ready_solver
+from greenshop.search.widening import Horizon, solve_widening
 from greenshop.solvers import commands
+from greenshop.solvers.scaling import scaled
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _START_SECONDS = 5.0
+_COMPLETION_SECONDS = 120.0
 
 
 @dataclass(frozen=True)
@@ -61,7 +66,7 @@ class Model:
         self._options = {option: value for option, value in options.items() if value is not None}
         tuning = milp.tuned(problem, data, name, self._options)
         if name == "tight" and not request.editable:  # the papers' formulations have no use for a first schedule
-            request = milp.narrowed(problem, data, request, milp.first_schedule(problem, data, request))
+            request = milp.narrowed(problem, data, request, milp.repeatable_schedule(problem, data, request))
         self._milp = milp.Milp(problem, data, name, request, tuning)
 
     @property
@@ -96,23 +101,18 @@ class Model:
         seconds = instance._seconds(time_limit)
         driver = Driver(instance._problem, instance._data, way, threads, seed)
         with driver.running(progress):
-            search = driver.search(self._milp.request, seconds)
-            self._expand()
-            self._milp.solve(
-                search, str(way.solver), milp.first_schedule(instance._problem, instance._data, search.request)
-            )
+            search, self._milp.solution = driver.search(self._milp.request, seconds), None
+            with _naming_what_is_unsupported():
+                solve_widening(search, self._milp, str(way.solver))
         search.notes += filter(None, [self._milp.tuning.caveat])
         if search.status == "infeasible":
-            cause = instance._problem.impossible(instance._data)
-            search.notes.append(
-                cause or "No schedule within the horizon keeps all rows. `extra_time` widens the horizon."
-            )
-        return result_of(instance, search, driver, seconds)
+            search.notes.append(instance._problem.impossible(instance._data) or "No schedule keeps all rows.")
+        return result_of(instance, search, driver, seconds, "formulate")
 
     def values(self, variable: str) -> pd.DataFrame:
         """A variable's values in the schedule last solved or imported: its labels, then `value`."""
-        symbol, values = self[variable], self._milp.values
-        block = next((block for block in self._milp.matrix.column_blocks if block.name == symbol.name), None)
+        symbol, (matrix, values) = self[variable], self._milp.solution or (self._milp.matrix, None)
+        block = next((block for block in matrix.column_blocks if block.name == symbol.name), None)
         if values is None or block is None:
             raise InputError(f"{variable} has no values: it must be a variable, and the model must have a solution.")
         rows = [[*block.labels(column), tidy(values[column])] for column in range(block.span.start, block.span.stop)]
@@ -123,50 +123,45 @@ class Model:
         target = files.check_output(path, [self._instance.path], (*model_file.SUFFIXES, ".tex"))
         is_latex = target.name.lower().endswith(".tex")
         start_path, solver = _start_target(start, solver, [self._instance.path, target], is_latex)
-        self._expand()
-        matrix = self._milp.matrix if is_latex else stamped_matrix(self._milp)
+        horizon, name, objective = self._horizon(), self._milp.name, self._milp.request.objective
         notes = [*filter(None, [self._milp.tuning.caveat, self._instance._problem.impossible(self._instance._data)])]
         if is_latex:
             formulation = self._milp.formulation
             files.write(target, [to_latex(self._milp.model(), formulation.title, formulation.notation).encode()])
-        else:
-            model_file.write_model(matrix, target)
-        if start_path is not None:
-            known = self._good_schedule()
-            values = None if known is None else self._milp.start_from(known.schedule, 120)
-            if values is None:
-                notes.append("No schedule that fits this model was found, so no start was written.")
-                start_path = None
-            else:
-                starts.write_start(matrix, [*values, *matrix.lower[len(values) :]], str(solver), start_path)
-        lines = commands.solver_commands(target, start_path, solver)
-        lines |= self._import_command(commands.solution_path(target, start_path, solver))
-        sizes = matrix.rows, matrix.columns, matrix.binaries, matrix.nonzeros
-        return Export(
-            target,
-            self._milp.name,
-            self._milp.request.objective,
-            *sizes,
-            start_path,
-            {} if is_latex else lines,
-            tuple(notes),
-        )
+            return Export(target, name, objective, *_sizes(self._milp.matrix), None, {}, tuple(notes))
+        matrix = stamped_matrix(self._milp)
+        model_file.write_model(matrix, target)
+        notes += horizon.notes() + ([] if scaled(self._milp.matrix).is_safe_as_given else [UNSAFE_NUMBERS])
+        if start_path is not None and not self._write_start(matrix, start_path, str(solver)):
+            notes.append("No schedule that fits this model was found, so no start was written.")
+            start_path = None
+        printed = commands.Commands(_readable(target, notes), start_path, solver)
+        for script, text in printed.scripts().items():
+            notes.append(f"{files.write(script, [text.encode()])} holds the commands for that solver's own shell.")
+        notes += commands.shell_warnings([path for path in (target, start_path, self._instance.path) if path])
+        lines = printed.lines() | self._import_command(printed.solution)
+        return Export(target, name, objective, *_sizes(matrix), start_path, lines, tuple(notes))
 
     def import_solution(self, path: files.PathLike) -> Result:
         """Read a solver's solution of the exported model."""
-        self._expand()
-        return imported(self._instance, self._milp, self._options, path)
+        self._milp.solution = None
+        return imported(self._instance, self._horizon(), self._options, path)
 
-    def _expand(self) -> None:
-        try:
-            self._milp.expand()
-        except UnsupportedError as error:
-            raise InputError(str(error)) from None
+    def _horizon(self) -> Horizon:
+        with _naming_what_is_unsupported():
+            return Horizon(self._milp)
+
+    def _write_start(self, matrix: Matrix, path: Path, solver: str) -> bool:
+        known = self._good_schedule()
+        values = None if known is None else self._milp.start_from(known.schedule, _COMPLETION_SECONDS)
+        if values is not None:
+            starts.write_start(matrix, [*values, *matrix.lower[len(values) :]], solver, path)
+        return values is not None
 
     def _good_schedule(self) -> Verdict | None:
         instance, request = self._instance, self._milp.request
         driver = Driver(instance._problem, instance._data, Way("auto"), None, 0)
-        first = milp.first_schedule(instance._problem, instance._data, request)
+        first = milp.repeatable_schedule(instance._problem, instance._data, request)
         search = driver.search(Request(request.objective, request.limits), _START_SECONDS)
         search.adopt(saved_schedule(instance))
         search.adopt(first)
@@ -187,6 +182,27 @@ class Model:
         return {"import": commands.command_line(words)}
 
 
+@contextmanager
+def _naming_what_is_unsupported() -> Iterator[None]:
+    try:
+        yield
+    except UnsupportedError as error:
+        raise InputError(str(error)) from None
+
+
+def _sizes(matrix: Matrix) -> tuple[int, int, int, int]:
+    return matrix.rows, matrix.columns, matrix.binaries, matrix.nonzeros
+
+
+def _readable(model: Path, notes: list[str]) -> Path:
+    """The model file under a name that every solver reads: its own if that will do, and otherwise a copy's."""
+    twin = commands.readable_name(model)
+    if not (twin.exists() and twin.samefile(model)):
+        twin = files.copy_beside(model, twin)
+        notes.append(f"Some solvers know a file's ending only in lower case, so the commands name a copy, {twin}.")
+    return twin
+
+
 def _start_target(
     start: files.PathLike | None, solver: str | None, others: list[Path | None], is_latex: bool
 ) -> tuple[Path | None, str | None]:
@@ -196,7 +212,7 @@ def _start_target(
         raise InputError("A MIP start goes with an LP or MPS file, not with LaTeX.")
     if any(other is not None and Path(start).resolve() == other.resolve() for other in others):
         raise InputError(f"{start}: the start needs a name of its own.")
-    if Path(start).suffix.lower() in (".xlsx", ".xlsm"):
+    if Path(start).suffix.lower() in files.WORKBOOK_SUFFIXES:
         raise InputError(
             f"{start}: --start names the file to write. To start from a result's schedule, export that result workbook."
         )
@@ -216,7 +232,7 @@ def formulate(
     events: int | None = None,
     delta_n: int | None = None,
 ) -> Model:
-    """Build a formulation to add equations to. `extra_time` widens its horizon, for rows that force waiting."""
+    """Build a formulation to add equations to. `extra_time` widens its horizon beyond what they are seen to need."""
     if not 0 <= extra_time <= 1e9:
         raise InputError(f"extra_time must be 0 or more, not {extra_time}.")
     instance = as_instance(book)

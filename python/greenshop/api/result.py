@@ -14,7 +14,7 @@ from greenshop.errors import InputError
 from greenshop.schedule import Activity, tidy
 from greenshop.search.driver import Driver
 from greenshop.search.state import Search
-from greenshop.workbook import results, style
+from greenshop.workbook import results, saving, style
 from greenshop.workbook.schedules import schedule_rows
 
 if TYPE_CHECKING:
@@ -38,6 +38,7 @@ class Result:
     seconds: float
     _activities: tuple[Activity, ...] = field(repr=False)
     _instance: Instance = field(repr=False)
+    _origin: str = field(repr=False)  # the command, its input and its goal
 
     @property
     def gap(self) -> float | None:
@@ -79,13 +80,16 @@ class Result:
         return {name: getattr(self, name) for name in names} | {"notes": list(self.notes), "schedule": schedule}
 
     def save(self, path: files.PathLike) -> Path:
-        """Write the result workbook. Returns where it went: under another name if `path` cannot be written."""
+        """Write the result workbook. Returns where it went: under another name if `path` cannot be written.
+
+        A file at `path` that is not the same call's own untouched output is moved aside, and a warning is logged.
+        """
         target, book = files.check_output(path, [self._instance.path], (".xlsx",)), style.new_book()
         picture = self._chart("png")
         results.add_summary(book, self)
         results.add_schedule(book, self._activities, self._machines, picture)
         self._instance._add_sheets(book)
-        return files.write_somewhere(target, style.to_bytes(book))
+        return saving.save(book, target, self._origin)
 
     def plot(self, path: files.PathLike) -> Path:
         """Write the Gantt chart as .png, .svg or .pdf. Returns where it went, as `save` does."""
@@ -108,7 +112,9 @@ def data_frame(table: tuple[list[str], list[list[Any]]]) -> pd.DataFrame:
     return pd.DataFrame(table[1], columns=table[0])
 
 
-def result_of(instance: Instance, search: Search, driver: Driver, seconds: float | None) -> Result:
+def result_of(
+    instance: Instance, search: Search, driver: Driver, seconds: float | None, command: str = "solve"
+) -> Result:
     """`seconds` is the time limit, if there was one."""
     best, way, notes = search.best, driver.way, list(search.notes)
     if driver.stop.is_set():
@@ -116,9 +122,8 @@ def result_of(instance: Instance, search: Search, driver: Driver, seconds: float
     if best is None and search.failed_check:
         notes.append(f"A schedule was found, but it failed its check: {search.failed_check}")
     elif best is None and not notes:
-        notes.append(
-            "No schedule keeps all the rules." if search.settled else "No schedule was found in the time limit."
-        )
+        why = "was found" if search.remaining > 0.1 * search.seconds else "was found in the time limit"
+        notes.append("No schedule keeps all the rules." if search.settled else f"No schedule {why}.")
     options: dict[str, Any] = {"method": way.method, "model": way.model, "solver": way.solver, **way.options}
     options |= {"start": None if way.start else False, "limits": dict(search.request.limits) or None}
     if seconds is not None:
@@ -137,4 +142,5 @@ def result_of(instance: Instance, search: Search, driver: Driver, seconds: float
         seconds=round(time.monotonic() - driver.began, 3),
         _activities=tuple(best.schedule) if best else (),
         _instance=instance,
+        _origin=f"{command} {instance._origin} {search.request.objective} {dict(search.request.limits)}",
     )

@@ -246,9 +246,12 @@ def convert(
     file: Annotated[Path, Argument(help="A classic instance in text.", metavar="FILE", show_default=False)],
     source: Annotated[str, Option("--from", help="Its format: jobshop or fjsp.", show_default=False)],
     output: o.NewBook,
+    instance: Annotated[
+        str | None, Option(metavar="NAME_OR_NUMBER", help="Which one, if the file holds several; numbers start at 1.")
+    ] = None,
 ) -> None:
     """Turn a classic job shop text file into a workbook."""
-    print(f"Wrote {greenshop.convert(file, source).save(output)}")
+    print(f"Wrote {greenshop.convert(file, source, instance=instance).save(output)}")
 
 
 @app.command()

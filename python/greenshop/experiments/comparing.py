@@ -22,6 +22,7 @@ from greenshop.experiments.runs import Row, Run, failed
 from greenshop.problems import PROBLEMS
 from greenshop.search.driver import usable_cores
 from greenshop.search.progress import stopping_on_interrupt
+from greenshop.workbook import saving
 from greenshop.workbook.inputs import input_rows
 
 if TYPE_CHECKING:
@@ -121,7 +122,8 @@ def compare(
         ("MIP start", "yes" if start else "no"),
     ]
     settings += [*((f"limit on {name}", cap) for name, cap in (limits or {}).items()), ("greenshop", __version__)]
-    written = files.write_somewhere(target, tables.workbook(rows, settings, notes))
+    origin = f"compare {[instance._origin for instance in instances.values()]} {objective} {limits}"
+    written = saving.save(tables.workbook(rows, settings, notes), target, origin)
     return Comparison(written, not left, tuple(disagreements), tuple(notes), tuple(rows))
 
 

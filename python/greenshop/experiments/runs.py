@@ -98,7 +98,7 @@ def _sizes(run: Run) -> Row:
     from greenshop.solvers.job import Job
 
     problem, name = PROBLEMS[run.problem], str(run.model)
-    request = milp.narrowed(problem, run.data, run.request, milp.first_schedule(problem, run.data, run.request))
+    request = milp.narrowed(problem, run.data, run.request, milp.repeatable_schedule(problem, run.data, run.request))
     built = milp.Milp(problem, run.data, name, request, milp.tuned(problem, run.data, name, {}))
     matrix = built.matrix
     relaxed = running.run("highs", Job(matrix.relaxed(), run.seconds))

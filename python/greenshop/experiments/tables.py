@@ -6,6 +6,7 @@ import statistics
 from collections.abc import Sequence
 from typing import Any
 
+from openpyxl import Workbook
 from openpyxl.chart import BarChart, Reference
 from openpyxl.styles import PatternFill
 
@@ -100,7 +101,7 @@ def _grouped(rows: Sequence[Row], *names: str) -> dict[tuple[Any, ...], list[Row
     return groups
 
 
-def workbook(rows: Sequence[Row], settings: Sequence[Sequence[Any]], notes: Sequence[str]) -> bytes:
+def workbook(rows: Sequence[Row], settings: Sequence[Sequence[Any]], notes: Sequence[str]) -> Workbook:
     book = style.new_book()
     sheet = style.add_table(book, "Runs", *runs_table(rows), filters=True)
     for number, row in enumerate(rows, 2):
@@ -119,4 +120,4 @@ def workbook(rows: Sequence[Row], settings: Sequence[Sequence[Any]], notes: Sequ
     style.add_chart(sheet, chart, "group", "mean time (s)", f"A{len(lines) + 4}", legend=True)
 
     style.add_table(book, "About", ("setting", "value"), [*settings, *(("note", note) for note in notes)])
-    return style.to_bytes(book)
+    return book

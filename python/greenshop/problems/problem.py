@@ -57,7 +57,8 @@ class Problem:
     generate: Callable[..., Tables]  # (random generator, **size options)
     generated_cells: Callable[[Mapping[str, int]], int]  # how large those options make the workbook
     size: Callable[[Any], str]  # instances of one size form a group in `compare`
-    text_formats: Mapping[str, Callable[[str, str], Tables]] = field(default_factory=dict)  # (text, file name)
+    # (text, file name, the instance wanted of several)
+    text_formats: Mapping[str, Callable[[str, str, str | None], Tables]] = field(default_factory=dict)
     front: tuple[str, ...] = ()  # the objectives of `pareto` by default
     impossible: Callable[[Any], str | None] = lambda data: None  # a plain cause, in a planner's words
     # A time by which every schedule within these caps on its measures has ended.

@@ -10,16 +10,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from gams_models.request import Request
-from greenshop.errors import InputError, SolverError
+from greenshop.errors import InputError
+from greenshop.formats import stops
 from greenshop.problems import PROBLEMS
 from greenshop.problems.problem import Tuning
 from greenshop.processes import GRACE, Child
 from greenshop.schedule import Verdict
-from greenshop.search import milp
+from greenshop.search import milp, proving
 from greenshop.search.state import Search
 
 _APART_FROM_NONZEROS = 200_000
-_REPORTED = ("proven_bound", "proven_infeasible", "unchecked_value", "failed_check", "nodes")
+_REPORTED = ("proven_bound", "proven_infeasible", "unchecked_value", "failed_check", "nodes", "notes")
 
 
 @dataclass(frozen=True)
@@ -29,18 +30,19 @@ class _Work:
     tuning: Tuning
     solver: str
     start: Verdict | None
+    witness: Verdict | None
 
     def do(self, search: Search) -> None:
-        milp.Milp(search.problem, search.data, self.model, self.request, self.tuning).solve(
-            search, self.solver, self.start
-        )
+        built = milp.Milp(search.problem, search.data, self.model, self.request, self.tuning)
+        search.believe(proving.solve(search, built, self.solver, self.start, witness=self.witness))
 
 
 def formulate_and_solve(search: Search, model: str, options: Mapping[str, int], solver: str, start: bool) -> None:
     problem, data = search.problem, search.data
-    known = search.best or milp.first_schedule(problem, data, search.request)
+    known = search.best or milp.first_schedule(search)
     tuning = milp.tuned(problem, data, model, options)
-    work = _Work(model, milp.narrowed(problem, data, search.request, known), tuning, solver, known if start else None)
+    request = milp.narrowed(problem, data, search.request, known)
+    work = _Work(model, request, tuning, solver, known if start else None, known)
     if problem.models[model].nonzeros(data, tuning) < _APART_FROM_NONZEROS:
         work.do(search)
     else:
@@ -62,7 +64,8 @@ def _do_apart(search: Search, work: _Work) -> None:
     )
     for message in Child(_serve, task).messages_until(search.deadline + GRACE, search.stop):
         if message is None:
-            raise SolverError(f"The model {work.model} ended its process; it may have run out of memory.")
+            search.notes.append(f"The process for the model {work.model} {stops.CRASH}.")
+            break
         if isinstance(message, InputError):
             raise message
         best, state, tools, is_last = message
@@ -85,6 +88,8 @@ def _serve(task: tuple[Any, ...], send: Callable[[Any], None], stop: threading.E
             is_last = bool(wait([future], timeout=0.1).done)
             if is_last and isinstance(future.exception(), InputError):
                 send(future.exception())
+            elif is_last and isinstance(future.exception(), MemoryError):
+                search.notes.append(f"Building the model {work.model} {stops.MEMORY}.")
             elif is_last:
                 future.result()
             best = search.best

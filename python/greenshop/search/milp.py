@@ -1,4 +1,4 @@
-"""A formulation built for one instance: from schedule to start, through a solver, and back to a schedule."""
+"""A formulation built for one instance: from a schedule to its columns' values, and back."""
 
 from __future__ import annotations
 
@@ -10,17 +10,17 @@ from typing import Any
 
 import numpy as np
 
+from gams_models.formulation import Formulation
 from gams_models.request import Request
 from greenshop import algebra
+from greenshop.algebra.expansion import expand_with
+from greenshop.algebra.snapshot import Snapshot
 from greenshop.errors import InputError, choose
-from greenshop.formats.portable import portable
 from greenshop.matrix import Matrix, Values
 from greenshop.problems.problem import Problem, Tuning
 from greenshop.schedule import Activity, Verdict
-from greenshop.search.state import Search, closes_gap, loosened
-from greenshop.solvers import gams, running
+from greenshop.search.state import Search, loosened
 from greenshop.solvers.completion import complete
-from greenshop.solvers.job import Job, Outcome, Watch
 
 MOST_NONZEROS = 40_000_000
 
@@ -43,11 +43,17 @@ def narrowed(problem: Problem, data: Any, request: Request, known: Verdict | Non
     return replace(request, latest_end=math.ceil(max(latest, 0) * 100) / 100 if latest < math.inf else latest)
 
 
-def first_schedule(problem: Problem, data: Any, request: Request) -> Verdict | None:
-    search = Search(problem, data, request, math.inf)
-    if problem.impossible(data) is None:
-        problem.first_schedule(search)
-    return search.best
+def first_schedule(search: Search) -> Verdict | None:
+    """For the same goal and within the same time, but kept apart from what the search has found."""
+    apart = Search(search.problem, search.data, search.request, search.remaining, stop=search.stop)
+    if search.problem.impossible(search.data) is None:
+        search.problem.first_schedule(apart)
+    return apart.best
+
+
+def repeatable_schedule(problem: Problem, data: Any, request: Request) -> Verdict | None:
+    """With no clock, so that a model that rests on it is the same every time."""
+    return first_schedule(Search(problem, data, request, math.inf))
 
 
 def tuned(problem: Problem, data: Any, name: str, options: Mapping[str, int]) -> Tuning:
@@ -69,25 +75,39 @@ class Milp:
     def __init__(self, problem: Problem, data: Any, name: str, request: Request, tuning: Tuning) -> None:
         self.problem, self.data, self.name, self.request, self.tuning = problem, data, name, request, tuning
         self.kind = problem.models[name]
-        self.formulation = self._build(algebra.Container())
+        self.formulation = self._build(algebra.Container(), request)
+        self.as_built, self.built_extra_time = Snapshot(self.formulation.container), request.extra_time
         self._matrix: Matrix | None = None
-        self.values: np.ndarray | None = None  # of the schedule last accepted
+        self.solution: tuple[Matrix, np.ndarray] | None = None  # the values of the best schedule accepted
 
-    def _build(self, container: Any) -> Any:
-        return importlib.import_module(self.kind.module).build(
-            container, self.data, self.request, **self.tuning.arguments
-        )
+    def _build(self, container: Any, request: Request) -> Formulation:
+        return importlib.import_module(self.kind.module).build(container, self.data, request, **self.tuning.arguments)
 
     def model(self) -> Any:
         return self.formulation.model(self.request)
+
+    def model_in(self, container: Any) -> Any:
+        """The formulation built again, in a licensed container."""
+        return self._build(container, self.request).model(self.request)
 
     @property
     def matrix(self) -> Matrix:
         return self._matrix or self.expand()
 
-    def expand(self) -> Matrix:
-        """Expand the model afresh, with any equations that have been added since."""
-        self._matrix, self.values = algebra.expand(self.model(), self.formulation.measures), None
+    @property
+    def horizon(self) -> float:
+        """The matrix holds every schedule that ends by then."""
+        return self.formulation.timing.horizon + self.request.extra_time - self.built_extra_time
+
+    def expand(self, extra_time: float | None = None) -> Matrix:
+        """Expand the model afresh, with any equations that have been added since.
+
+        With `extra_time`, the horizon and the big-Ms are those of a model built with it. The container stays as it is.
+        """
+        self.request = replace(self.request, extra_time=self.built_extra_time if extra_time is None else extra_time)
+        wider = None if extra_time is None else self._build(algebra.Container(), self.request).container
+        replaced = {} if wider is None else self.as_built.differences_in(wider)
+        self._matrix = expand_with(self.model(), self.formulation.measures, replaced)
         return self._matrix
 
     def start_from(self, schedule: Sequence[Activity], seconds: float) -> np.ndarray | None:
@@ -113,48 +133,5 @@ class Milp:
         before = search.best
         valid = search.offer(self.kind.decode(self.data, Values(self.matrix, exact), self.request.editable))
         if search.best is not before:
-            self.values = exact
+            self.solution = self.matrix, exact
         return valid
-
-    def solve(self, search: Search, solver: str, known: Verdict | None, most_nodes: int | None = None) -> None:
-        """`known` is a schedule to start from."""
-        holds_every_schedule = not self.tuning.caveat and not self.request.editable
-        if holds_every_schedule:
-            search.adopt(known)
-        matrix, start = portable(self.matrix), None
-        if known is not None and search.remaining:
-            start = self.start_from(known.schedule, search.remaining / 3)
-        if start is not None:
-            if not holds_every_schedule:
-                self.accept(search, start, search.remaining / 3)
-            start = np.append(start, matrix.lower[len(start) :])
-        for strict in (False, True):
-            if not search.remaining:
-                return
-            outcome = self._run(
-                search, solver, Job(matrix, search.remaining, search.threads, search.seed, start, most_nodes, strict)
-            )
-            search.used(outcome.version)
-            search.nodes = outcome.nodes
-            valid = False
-            if outcome.values is not None:
-                is_start = start is not None and matrix.objective.at(outcome.values) >= search.value * (1 - 1e-9)
-                valid = is_start or self.accept(search, outcome.values, max(search.remaining, 0.7))
-            if not self.tuning.caveat:
-                search.prove(outcome.bound)
-                search.proven_infeasible = outcome.finished and outcome.values is None and search.best is None
-            # A binary at 0.999999 lets times slip past a big-M. Then the exact schedule is worse than the bound.
-            slipped = outcome.values is not None and not (valid and closes_gap(search.value, outcome.bound))
-            if not (outcome.finished and slipped):
-                return
-
-    def _run(self, search: Search, solver: str, job: Job) -> Outcome:
-        if solver == "gams":
-            return gams.solve(lambda container: self._build(container).model(self.request), job)
-
-        def report(value: float, bound: float, values: np.ndarray | None) -> None:
-            search.unchecked_value = min(search.unchecked_value, value)
-            if not self.tuning.caveat and bound < value:
-                search.prove(bound)
-
-        return running.run(solver, job, Watch(search.stop, report))

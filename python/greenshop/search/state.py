@@ -16,15 +16,33 @@ if TYPE_CHECKING:
     from greenshop.problems.problem import Problem
 
 OPTIMAL_GAP = 1e-6
+DUST = 1e-12  # what rounding leaves of a zero; all other tolerances are relative, so that units do not matter
 
 
 def loosened(cap: float) -> float:
     """A cap as it is applied, so that a value copied from a result meets it."""
-    return cap + 1e-7 * max(abs(cap), 0.01)
+    return cap + 1e-7 * abs(cap) + DUST
 
 
 def closes_gap(value: float, bound: float) -> bool:
-    return value - bound <= OPTIMAL_GAP * abs(value) + 1e-9
+    return value - bound <= OPTIMAL_GAP * abs(value) + DUST
+
+
+@dataclass(frozen=True)
+class Claim:
+    """What a solver says that it has proven."""
+
+    bound: float = -math.inf
+    infeasible: bool = False
+
+    def weaker(self, other: Claim) -> Claim:
+        """What holds if either of the two is right."""
+        if self.infeasible or other.infeasible:
+            return other if self.infeasible else self
+        return Claim(min(self.bound, other.bound))
+
+    def settles(self, value: float) -> bool:
+        return self.infeasible or (value < math.inf and closes_gap(value, self.bound))
 
 
 @dataclass
@@ -99,6 +117,13 @@ class Search:
         with self._lock:
             if math.isfinite(bound):
                 self.proven_bound = max(self.proven_bound or 0.0, float(bound))
+
+    def believe(self, claim: Claim) -> None:
+        self.prove(claim.bound)
+        self.proven_infeasible |= claim.infeasible and self.best is None
+
+    def forget_proofs(self) -> None:
+        self.proven_bound, self.proven_infeasible = None, False
 
     def used(self, tool: str) -> None:
         if tool and tool not in self.tools:

@@ -13,7 +13,7 @@ import numpy as np
 from gams_models.request import Request
 from greenshop.schedule import Verdict, tidy
 from greenshop.search.driver import Driver
-from greenshop.search.state import OPTIMAL_GAP, Search, loosened
+from greenshop.search.state import DUST, OPTIMAL_GAP, Search, loosened
 
 _GRID_POINTS = 27
 _TIMED_OUT = "The time limit stopped the sweep, so points may be missing."
@@ -62,8 +62,8 @@ class Sweep:
         values = np.array([self._values(point) for point in self.found]).reshape(-1, len(self.objectives))
         kept: list[int] = []
         for at in np.lexsort(values.T[::-1]):
-            if not (values[kept] <= values[at] + 1e-7 * np.abs(values[at]) + 1e-9).all(axis=1).any():
-                beaten = (values[at] <= values[kept] + 1e-7 * np.abs(values[at]) + 1e-9).all(axis=1)
+            if not (values[kept] <= values[at] + 1e-7 * np.abs(values[at]) + DUST).all(axis=1).any():
+                beaten = (values[at] <= values[kept] + 1e-7 * np.abs(values[at]) + DUST).all(axis=1)
                 kept = [*np.array(kept, dtype=int)[~beaten], at]
         return [self.found[at] for at in kept]
 
@@ -107,7 +107,7 @@ class Sweep:
         def below(value: float) -> float:
             if curve:
                 return (math.ceil(value / curve[1] - 1e-6) - 1) * curve[1]
-            return value - 2 * OPTIMAL_GAP * abs(value) - 2e-9
+            return value - 2 * OPTIMAL_GAP * abs(value) - 2 * DUST
 
         def steps() -> int:
             return max(self.most - len(self.found), 2) if self.most else 6

@@ -1,3 +1,12 @@
 """One small adapter per solver. Each has `require()` and `run(job, watch)`."""
 
-NAMES = ("highs", "scip", "cbc", "glpk", "gurobi", "cplex", "gams")
+TITLES = {
+    "highs": "HiGHS",
+    "scip": "SCIP",
+    "cbc": "CBC",
+    "glpk": "GLPK",
+    "gurobi": "Gurobi",
+    "cplex": "CPLEX",
+    "gams": "GAMS",
+}
+NAMES = tuple(TITLES)

@@ -1,4 +1,8 @@
-"""The command lines that solve an exported file with each solver's own program."""
+"""The command lines that solve an exported file with each solver's own program.
+
+A line is to work as it stands in sh, Command Prompt and PowerShell. They agree on plain words and on double quotes
+around most text, and on nothing else. So no line holds a quote within a quote of the same kind.
+"""
 
 from __future__ import annotations
 
@@ -6,80 +10,122 @@ import os
 import re
 import shlex
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 SOLVERS = ("highs", "scip", "cbc", "glpk", "gurobi", "cplex")
+_ON_WINDOWS = os.name == "nt"
+_MODEL_ENDING = re.compile(r"\.(lp|mps)(\.gz)?$", re.IGNORECASE)
+_EXPANDED_IN_QUOTES = re.compile(r'["$`%!“”„\n]')  # by one shell or another
+
+Word = str | Path
 
 
-def command_line(words: Sequence[str | Path]) -> str:
-    """Quoted for this computer's shell. A path never looks like an option."""
-    texts = [_argument(word) if isinstance(word, Path) else word for word in words]
-    if os.name != "nt":
-        return shlex.join(texts)
-    return " ".join(
-        text if re.fullmatch(r"[\w./\\:=-]+", text) else '"' + text.replace('"', '\\"') + '"' for text in texts
-    )
+def command_line(words: Sequence[Word]) -> str:
+    """A path never looks like an option."""
+    return " ".join(_quoted(_argument(word) if isinstance(word, Path) else word) for word in words)
 
 
-def solution_path(model: Path, start: Path | None, solver: str | None) -> Path:
-    """Gurobi's JSON has the status that its .sol lacks."""
-    stem = re.sub(r"\.(lp|mps)(\.gz)?$", "", model.name, flags=re.IGNORECASE)
-    solution = model.with_name(stem + (".json" if solver == "gurobi" else ".sol"))
-    return (
-        model.with_name(f"{stem}.out.sol") if start is not None and start.resolve() == solution.resolve() else solution
-    )
+def _quoted(text: str) -> str:
+    if re.fullmatch(r"[\w./:=-]+", text.replace("\\", "/") if _ON_WINDOWS else text):
+        return text
+    if _ON_WINDOWS or not (_EXPANDED_IN_QUOTES.search(text) or "\\" in text):
+        return f'"{text}"'
+    return shlex.quote(text)
 
 
-def solver_commands(model: Path, start: Path | None, only: str | None) -> dict[str, str]:
-    """All write the same solution file, so that one import command serves."""
-    solution = solution_path(model, start, only)
+def shell_warnings(paths: Sequence[Path]) -> list[str]:
+    """On Windows no quoting of these characters serves both of its shells."""
+    risky = {match[0] for path in paths for match in _EXPANDED_IN_QUOTES.finditer(str(path))}
+    if not _ON_WINDOWS or not risky:
+        return []
+    return [f"A shell may expand {' and '.join(sorted(risky))} in these file names. Rename them if a command fails."]
 
-    def with_start(*words: str) -> list[str]:
-        return [] if start is None else list(words)
 
-    begin = _argument(start) if start else ""
-    read, write, read_start = _inner(model), _inner(solution), _inner(start) if start else ""
-    is_lp = ".lp" in model.name.lower()[-6:]
-    words: dict[str, list[str | Path]] = {
-        "highs": [
-            "highs",
-            "--model_file",
-            model,
-            *with_start("--read_solution_file", begin),
-            "--solution_file",
-            solution,
-        ],
-        "scip": [
-            "scip",
-            "-c",
-            " ".join(["read", read, *with_start("read", read_start), "optimize write solution", write, "quit"]),
-        ],
-        "cbc": ["cbc", model, *with_start("mipStart", begin), "solve", "solution", solution],
-        "glpk": ["glpsol", "--lp" if is_lp else "--freemps", model, "-o", solution],
-        "gurobi": [
-            "gurobi_cl",
-            "MIPGap=1e-7",
-            *with_start(f"InputFile={begin}"),
-            f"ResultFile={_argument(solution)}",
-            model,
-        ],
-        "cplex": [
-            "cplex",
-            "-c",
-            f"read {read}",
-            *with_start(f"read {read_start}"),
-            "set mip tolerances mipgap 1e-7",
-            "optimize",
-            f"write {write}",
-        ],
-    }
-    return {solver: command_line(line) for solver, line in words.items() if only in (None, solver)}
+def readable_name(model: Path) -> Path:
+    """Several solvers choose their reader by the file's ending, and know it only in lower case."""
+    return model.with_name(_MODEL_ENDING.sub(lambda ending: ending[0].lower(), model.name))
+
+
+@dataclass(frozen=True)
+class Commands:
+    """All solvers write the same solution file, so that one import command serves."""
+
+    model: Path
+    start: Path | None
+    only: str | None  # the one solver that is wanted
+
+    @property
+    def solution(self) -> Path:
+        """Gurobi's JSON has the status that its .sol lacks."""
+        solution = self._beside(".json" if self.only == "gurobi" else ".sol")
+        is_taken = self.start is not None and self.start.resolve() == solution.resolve()
+        return self._beside(".out.sol") if is_taken else solution
+
+    def lines(self) -> dict[str, str]:
+        return {solver: command_line(self._words(solver)) for solver in SOLVERS if self.only in (None, solver)}
+
+    def scripts(self) -> dict[Path, str]:
+        """The files of commands that the lines refer to, where a name needs quotes that a line cannot hold."""
+        wanted = (solver for solver in ("scip", "cplex") if self.only in (None, solver) and self._needs_script(solver))
+        return {self._script(solver): "\n".join([*self._session(solver, '"'), "quit", ""]) for solver in wanted}
+
+    def _words(self, solver: str) -> list[Word]:
+        model, solution = self.model, self.solution
+
+        def start_after(option: str) -> list[Word]:
+            return [] if self.start is None else [option, self.start]
+
+        match solver:
+            case "highs":
+                return [
+                    "highs",
+                    "--model_file",
+                    model,
+                    *start_after("--read_solution_file"),
+                    "--solution_file",
+                    solution,
+                ]
+            case "cbc":
+                return ["cbc", model, *start_after("mipStart"), "solve", "solution", solution]
+            case "glpk":
+                return ["glpsol", "--lp" if ".lp" in model.name[-6:] else "--freemps", model, "-o", solution]
+            case "gurobi":
+                start = [] if self.start is None else [f"InputFile={_argument(self.start)}"]
+                return ["gurobi_cl", "MIPGap=1e-7", *start, f"ResultFile={_argument(solution)}", model]
+            case _ if self._needs_script(solver):
+                return [solver, "-b" if solver == "scip" else "-f", self._script(solver)]
+            case "scip":
+                return ["scip", "-c", " ".join([*self._session("scip", "'"), "quit"])]
+        return ["cplex", "-c", *self._session("cplex", "")]
+
+    def _session(self, solver: str, quote: str) -> list[str]:
+        """The commands for the solver's own shell."""
+
+        def named(path: Path) -> str:
+            return str(path) if _is_plain(path) else f"{quote}{path}{quote}"
+
+        reading = [f"read {named(path)}" for path in (self.model, self.start) if path is not None]
+        if solver == "scip":
+            return [*reading, "optimize", f"write solution {named(self.solution)}"]
+        return [*reading, "set mip tolerances mipgap 1e-7", "optimize", f"write {named(self.solution)}"]
+
+    def _needs_script(self, solver: str) -> bool:
+        paths = [path for path in (self.model, self.start) if path is not None]
+        if solver == "scip":  # it takes single quotes too
+            return any("'" in str(path) for path in paths)
+        return not all(map(_is_plain, paths))
+
+    def _script(self, solver: str) -> Path:
+        return self._beside(f".{solver}-commands.txt")
+
+    def _beside(self, ending: str) -> Path:
+        return self.model.with_name(_MODEL_ENDING.sub("", self.model.name) + ending)
 
 
 def _argument(path: Path) -> str:
     return os.path.join(".", path) if str(path).startswith("-") else str(path)
 
 
-def _inner(path: Path) -> str:
-    """A path inside a command of the solver's own shell."""
-    return f'"{path}"' if re.search(r"[^\w./\\:-]", str(path)) else str(path)
+def _is_plain(path: Path) -> bool:
+    return not re.search(r"[^\w./\\:-]", str(path))

@@ -10,8 +10,11 @@ import numpy as np
 from scipy import sparse
 
 from greenshop.matrix import Linear, Matrix
-from greenshop.solvers.job import Job
-from greenshop.solvers.running import run
+from greenshop.solvers.job import Job, Outcome
+from greenshop.solvers.running import run_as_given
+from greenshop.solvers.scaling import scaled
+
+_ROUNDING = 1e-7  # by which a row of integer columns alone may be broken
 
 
 def complete(matrix: Matrix, values: np.ndarray, seconds: float, ties: Sequence[Linear] = ()) -> np.ndarray | None:
@@ -19,30 +22,19 @@ def complete(matrix: Matrix, values: np.ndarray, seconds: float, ties: Sequence[
 
     None if no values fit those decisions, or if time runs out.
     """
-    deadline = time.monotonic() + seconds
-    free = ~matrix.integer
+    deadline, free = time.monotonic() + seconds, ~matrix.integer
     completed = np.where(free, 0.0, np.round(values))
-    if ((completed < matrix.lower) | (completed > matrix.upper))[matrix.integer].any():
+    # The integer columns carry the big-Ms, which tell the size of the others. So scaling comes before fixing them.
+    scaling = scaled(matrix)
+    linear = _with_integers_fixed(scaling.matrix, completed)
+    if linear is None:
         return None
-    fixed_part = matrix.coefficients @ completed
-    rows = sparse.csr_array(matrix.coefficients[:, np.flatnonzero(free)])
-    lower, upper = matrix.row_lower - fixed_part, matrix.row_upper - fixed_part
-    empty = np.diff(rows.indptr) == 0
-    if (lower[empty] > 1e-7).any() or (upper[empty] < -1e-7).any():
-        return None
-    kept = np.flatnonzero(~empty)
-    bounds = matrix.lower[free], matrix.upper[free], matrix.integer[free]
-    linear = Matrix(rows[kept], lower[kept], upper[kept], *bounds, Linear(matrix.objective.coefficients[free]))
     for turn, objective in enumerate([matrix.objective, *ties] if free.any() else []):
-        costs = objective.coefficients[free]
-        for strict in (True, False):  # the usual tolerance only if a rounded limit needs it
-            job = Job(replace(linear, objective=Linear(costs)), max(deadline - time.monotonic(), 0.1), strict=strict)
-            outcome = run("highs", job)
-            if outcome.values is not None or not outcome.finished:
-                break
+        costs = scaling.costs(objective)[free]
+        outcome = _minimised(replace(linear, objective=Linear(costs)), deadline)
         if outcome.values is None or not outcome.finished:
             return completed if turn else None
-        completed[free] = outcome.values
+        completed[free] = outcome.values * scaling.units[free]
         linear = replace(
             linear,
             coefficients=sparse.vstack([linear.coefficients, sparse.csr_array(costs[None, :])], format="csr"),
@@ -50,3 +42,27 @@ def complete(matrix: Matrix, values: np.ndarray, seconds: float, ties: Sequence[
             row_upper=np.append(linear.row_upper, costs @ outcome.values),
         )
     return completed
+
+
+def _with_integers_fixed(matrix: Matrix, decisions: np.ndarray) -> Matrix | None:
+    """The LP over the continuous columns; None if the decisions break a row or a bound by themselves."""
+    free = ~matrix.integer
+    if ((decisions < matrix.lower) | (decisions > matrix.upper))[matrix.integer].any():
+        return None
+    fixed_part = matrix.coefficients @ decisions
+    rows = sparse.csr_array(matrix.coefficients[:, np.flatnonzero(free)])
+    lower, upper = matrix.row_lower - fixed_part, matrix.row_upper - fixed_part
+    empty = np.diff(rows.indptr) == 0
+    if (lower[empty] > _ROUNDING).any() or (upper[empty] < -_ROUNDING).any():
+        return None
+    kept = np.flatnonzero(~empty)
+    bounds = matrix.lower[free], matrix.upper[free], matrix.integer[free]
+    return Matrix(rows[kept], lower[kept], upper[kept], *bounds, Linear(matrix.objective.coefficients[free]))
+
+
+def _minimised(linear: Matrix, deadline: float) -> Outcome:
+    for strict in (True, False):  # the usual tolerance only if a rounded limit needs it
+        outcome = run_as_given("highs", Job(linear, max(deadline - time.monotonic(), 0.1), strict=strict))
+        if outcome.values is not None or time.monotonic() > deadline:
+            break
+    return outcome

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from greenshop.errors import SolverError
+from greenshop.formats import stops
 from greenshop.solvers.job import (
     ABSOLUTE_GAP,
     RELATIVE_GAP,
@@ -55,13 +55,14 @@ def run(job: Job, watch: Watch) -> Outcome:
                 model.remove_aborter()
             solution, status = model.solution, model.solution.get_status()
             version = f"CPLEX {model.get_version()}"
+            stopped = stops.in_words(solution.get_status_string())
             if status in _INFEASIBLE or not solution.is_primal_feasible():
-                return Outcome(finished=status in _INFEASIBLE, version=version)
+                return Outcome(finished=status in _INFEASIBLE, version=version, stopped=stopped)
             bound = solution.MIP.get_best_objective() if is_mip else solution.get_objective_value()
             bound = bound if is_mip or status in _OPTIMAL else -np.inf
             nodes = solution.progress.get_num_nodes_processed() if is_mip else 0
-            return Outcome(np.array(solution.get_values()), bound, status in _OPTIMAL, nodes, version)
+            return Outcome(np.array(solution.get_values()), bound, status in _OPTIMAL, nodes, version, stopped)
     except cplex.exceptions.CplexSolverError as error:
         if error.args[2] == _SIZE_LIMIT:
             raise size_limited("CPLEX", job.matrix) from None
-        raise SolverError(f"CPLEX stopped: {error}") from None
+        raise

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from greenshop.errors import SolverError
+from greenshop.formats import stops
 from greenshop.matrix import Matrix
 from greenshop.solvers.job import ABSOLUTE_GAP, RELATIVE_GAP, Job, Outcome
 
@@ -45,13 +46,15 @@ def solve(build: Callable[[Any], Any], job: Job) -> Outcome:
         status, version = gp.ModelStatus, f"GAMS through GAMSPy {gp.__version__}"
         if model.status == status.LicenseError or model.solve_status == gp.SolveStatus.LicenseError:
             raise SolverError(f"The GAMS licence does not cover this model. {_WAY_OUT}")
+        is_late = model.solve_status == gp.SolveStatus.ResourceInterrupt
+        stopped = stops.TIME if is_late else stops.in_words(model.solve_status.name)
         if model.status not in (status.OptimalGlobal, status.Integer):
             infeasible = (status.InfeasibleGlobal, status.IntegerInfeasible, status.InfeasibleNoSolution)
-            return Outcome(finished=model.status in infeasible, version=version)
+            return Outcome(finished=model.status in infeasible, version=version, stopped=stopped)
         finished = model.solve_status == gp.SolveStatus.NormalCompletion
         bound = model.objective_value if model.status == status.OptimalGlobal else model.objective_estimation
         values = levels(container, job.matrix)
-        return Outcome(values, bound if np.isfinite(bound) else -np.inf, finished, None, version)
+        return Outcome(values, bound if np.isfinite(bound) else -np.inf, finished, None, version, stopped)
     except gp.exceptions.GamspyException as error:
         raise _explained(error, container.output.getvalue()) from None
     finally:

@@ -4,10 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from greenshop.errors import SolverError
-from greenshop.formats.solutions import read_solution
+from greenshop.formats import stops
 from greenshop.solvers import program
-from greenshop.solvers.job import Job, Outcome, Watch, model_folder
+from greenshop.solvers.job import Job, Outcome, Watch
 
 
 def require() -> str:
@@ -17,19 +16,17 @@ def require() -> str:
 def run(job: Job, watch: Watch) -> Outcome:
     seconds = max(int(job.seconds), 1)
     arguments = [require(), "--freemps", "model.mps", "--tmlim", str(seconds), "-w", "out.sol"]
-    with model_folder(job, "glpk") as folder:
-        log = program.execute(arguments, folder, job.seconds, watch)
-        if log is None:
-            return Outcome(version="GLPK")
-        if not (folder / "out.sol").exists():
-            raise SolverError("GLPK wrote no solution file. It ended with: " + log[-400:].strip())
-        solution = read_solution(folder / "out.sol")
+    ran = program.solve("glpk", arguments, job, watch)
+    if isinstance(ran, Outcome):
+        return ran
+    solution, log = ran
+    stopped = stops.in_words(program.last_match(r"(.*); SEARCH TERMINATED", log) or solution.status)
     version = "GLPK " + (program.last_match(r"Solver,? v?(\d\S*)", log) or "")
     nodes = int(program.last_match(r"\(\d+; (\d+)\)", log) or 0)
     if solution.claim in ("infeasible", "nothing"):
         infeasible = solution.claim == "infeasible" or "HAS NO PRIMAL FEASIBLE" in log
-        return Outcome(None, -np.inf, infeasible, nodes, version)
+        return Outcome(None, -np.inf, infeasible, nodes, version, stopped)
     values = np.array(solution.numbered)
     if solution.claim == "optimal":
         return Outcome(values, job.matrix.objective.at(values), True, nodes, version)
-    return Outcome(values, float(program.last_match(r">=\s+(\d\S*)", log) or -np.inf), False, nodes, version)
+    return Outcome(values, float(program.last_match(r">=\s+(\d\S*)", log) or -np.inf), False, nodes, version, stopped)

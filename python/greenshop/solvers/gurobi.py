@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from greenshop.errors import SolverError
+from greenshop.formats import stops
+from greenshop.formats.solutions.gurobi import status_in_words
 from greenshop.solvers.job import (
     RELATIVE_GAP,
     STRICT_TOLERANCE,
@@ -41,10 +43,15 @@ def run(job: Job, watch: Watch) -> Outcome:
                 model.optimize()
             values = np.array(model.getAttr("X")) if model.SolCount else None
             finished = model.Status in (gurobi.GRB.OPTIMAL, gurobi.GRB.INFEASIBLE, gurobi.GRB.INF_OR_UNBD)
+            stopped = stops.in_words(status_in_words(model.Status))
             bound = getattr(model, "ObjBound", -np.inf)
             version = "Gurobi " + ".".join(map(str, gurobi.gurobi.version()))
-            return Outcome(values, bound if abs(bound) < 1e99 else -np.inf, finished, int(model.NodeCount), version)
+            return Outcome(
+                values, bound if abs(bound) < 1e99 else -np.inf, finished, int(model.NodeCount), version, stopped
+            )
     except gurobi.GurobiError as error:
         if error.errno == gurobi.GRB.Error.SIZE_LIMIT_EXCEEDED:
             raise size_limited("Gurobi", job.matrix) from None
-        raise SolverError(f"Gurobi stopped: {error}") from None
+        if error.errno == gurobi.GRB.Error.NO_LICENSE:
+            raise SolverError(f"Gurobi has no licence to run: {error}") from None
+        raise

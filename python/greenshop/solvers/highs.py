@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from greenshop.errors import SolverError
+from greenshop.formats.solutions.highs import stop_reason
 from greenshop.matrix import Matrix
 from greenshop.solvers.job import ABSOLUTE_GAP, RELATIVE_GAP, STRICT_TOLERANCE, Job, Outcome, Watch
 
@@ -43,6 +44,7 @@ def run(job: Job, watch: Watch) -> Outcome:
         "random_seed": job.seed,
         "mip_rel_gap": RELATIVE_GAP,
         "mip_abs_gap": ABSOLUTE_GAP,
+        "presolve": "choose" if job.presolve else "off",
         **({"mip_max_nodes": job.most_nodes} if job.most_nodes else {}),
         **(dict.fromkeys(_TOLERANCES, STRICT_TOLERANCE) if job.strict else {}),
     }
@@ -70,4 +72,5 @@ def run(job: Job, watch: Watch) -> Outcome:
     bound = info.objective_function_value if status == _Status.kOptimal else -np.inf
     if job.matrix.integer.any() and status in (_Status.kOptimal, *_STOPPED):
         bound = info.mip_dual_bound
-    return Outcome(values, bound, status in _FINISHED, max(info.mip_node_count, 0), f"HiGHS {highs.version()}")
+    nodes, stopped = max(info.mip_node_count, 0), stop_reason(highs.modelStatusToString(status))
+    return Outcome(values, bound, status in _FINISHED, nodes, f"HiGHS {highs.version()}", stopped)

@@ -33,6 +33,7 @@ class Job:
     start: np.ndarray | None = None
     most_nodes: int | None = None  # a limit that, unlike time, is the same on every run; HiGHS only
     strict: bool = False  # tolerances as tight as the solver allows
+    presolve: bool = True  # most of a solver's numerical slips happen there
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Outcome:
     finished: bool = False  # the search ran to its end: optimal if there are values, otherwise infeasible
     nodes: int | None = None
     version: str = ""
+    stopped: str = ""  # why the search did not run to its end, as in `stops`
 
 
 @dataclass

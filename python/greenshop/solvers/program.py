@@ -11,8 +11,11 @@ import time
 from pathlib import Path
 
 from greenshop.errors import SolverError
+from greenshop.formats import stops
+from greenshop.formats.solutions import Solution, read_solution
 from greenshop.processes import GRACE
-from greenshop.solvers.job import Watch
+from greenshop.solvers import TITLES
+from greenshop.solvers.job import Job, Outcome, Watch, model_folder
 
 
 def find(program: str, solver: str, debian: str, others: str) -> str:
@@ -25,7 +28,7 @@ def find(program: str, solver: str, debian: str, others: str) -> str:
     return path
 
 
-def execute(arguments: list[str], folder: Path, seconds: float, watch: Watch) -> str | None:
+def _execute(arguments: list[str], folder: Path, seconds: float, watch: Watch) -> str | None:
     """Returns what the program printed, or None if it had to be ended."""
     deadline = time.monotonic() + seconds + GRACE
     interrupted = False
@@ -44,6 +47,17 @@ def execute(arguments: list[str], folder: Path, seconds: float, watch: Watch) ->
                 return None
             time.sleep(0.01)
     return None if interrupted and process.returncode else (folder / "log").read_text(errors="replace")
+
+
+def solve(solver: str, arguments: list[str], job: Job, watch: Watch) -> tuple[Solution, str] | Outcome:
+    """What a program that reads model.mps writes to out.sol, and its log; or else why there is no such file."""
+    with model_folder(job, solver) as folder:
+        log = _execute(arguments, folder, job.seconds, watch)
+        if log is None:
+            return Outcome(version=TITLES[solver], stopped=stops.TIME)
+        if not (folder / "out.sol").exists():
+            return Outcome(version=TITLES[solver], stopped=stops.failure(log))
+        return read_solution(folder / "out.sol"), log
 
 
 def last_match(pattern: str, log: str) -> str | None:

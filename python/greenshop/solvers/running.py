@@ -13,8 +13,11 @@ from typing import Any
 import numpy as np
 
 from greenshop.errors import SolverError
+from greenshop.formats import stops
 from greenshop.processes import GRACE, Child
+from greenshop.solvers import TITLES
 from greenshop.solvers.job import Job, Outcome, Watch
+from greenshop.solvers.scaling import scaled
 
 # On larger models solvers can go many seconds without looking at the clock, so they get a process that can be ended.
 _OWN_PROCESS_FROM_NONZEROS = 30_000
@@ -26,22 +29,51 @@ def adapter(solver: str) -> Any:
 
 
 def run(solver: str, job: Job, watch: Watch | None = None) -> Outcome:
+    """The solver sees the matrix scaled. The start, the reports and the outcome are all in the job's own units."""
+    scaling, watch = scaled(job.matrix), watch or Watch()
+    unit = scaling.objective_unit
+
+    def true_values(values: np.ndarray | None) -> np.ndarray | None:
+        return None if values is None else values * scaling.units
+
+    def report(value: float, bound: float, values: np.ndarray | None) -> None:
+        watch.report(value * unit, bound * unit, true_values(values))
+
+    start = None if job.start is None else job.start / scaling.units
+    outcome = run_as_given(solver, replace(job, matrix=scaling.matrix, start=start), Watch(watch.stop, report))
+    return replace(outcome, values=true_values(outcome.values), bound=outcome.bound * unit)
+
+
+def run_as_given(solver: str, job: Job, watch: Watch | None = None) -> Outcome:
+    """For a matrix that is scaled already."""
     watch = watch or Watch()
     if job.matrix.nonzeros >= _OWN_PROCESS_FROM_NONZEROS and solver not in _PROGRAMS:
         return _run_in_child(solver, job, watch)
     # A thread of its own leaves this one free to take Ctrl-C, and gives HiGHS a fresh thread pool.
     with ThreadPoolExecutor(1) as pool:
-        future = pool.submit(adapter(solver).run, job, watch)
+        future = pool.submit(_run_adapter, solver, job, watch)
         while not future.done():
             wait([future], timeout=0.1)
         return future.result()
 
 
+def _run_adapter(solver: str, job: Job, watch: Watch) -> Outcome:
+    """A solver that fails has only stopped early. Any schedule that is in hand stays good."""
+    try:
+        return adapter(solver).run(job, watch)
+    except SolverError:
+        raise
+    except MemoryError:
+        return Outcome(version=TITLES[solver], stopped=stops.MEMORY)
+    except Exception as error:  # solvers raise all kinds, the bare Exception among them
+        return Outcome(version=TITLES[solver], stopped=stops.failure(str(error) or type(error).__name__))
+
+
 def _run_in_child(solver: str, job: Job, watch: Watch) -> Outcome:
-    deadline, so_far = time.monotonic() + job.seconds + GRACE / 2, Outcome(version=solver)
+    deadline, so_far = time.monotonic() + job.seconds + GRACE / 2, Outcome(version=TITLES[solver], stopped=stops.TIME)
     for message in Child(_work, (solver, job, time.time() + job.seconds)).messages_until(deadline, watch.stop):
         if message is None:
-            raise SolverError(f"The solver {solver} ended without an answer; it may have run out of memory.")
+            return replace(so_far, stopped=stops.CRASH)
         if isinstance(message, SolverError):
             raise message
         if isinstance(message, Outcome):
@@ -62,7 +94,7 @@ def _work(work: tuple[str, Job, float], send: Callable[[Any], None], stop: threa
             send((value, bound, values))
 
     try:
-        module = adapter(solver)
-        send(module.run(replace(job, seconds=max(deadline - time.time(), 0.01)), Watch(stop, report)))
+        adapter(solver)  # importing it takes some of the time
+        send(_run_adapter(solver, replace(job, seconds=max(deadline - time.time(), 0.01)), Watch(stop, report)))
     except SolverError as error:
         send(error)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from greenshop.formats import stops
 from greenshop.formats.names import names_of
 from greenshop.solvers.job import RELATIVE_GAP, STRICT_TOLERANCE, Job, Outcome, Watch, model_folder, package
 
@@ -39,4 +40,6 @@ def run(job: Job, watch: Watch) -> Outcome:
         values = np.array([by_name[name] for name in names_of(job.matrix.column_blocks)])
     finished = model.getStatus() in ("optimal", "gaplimit", "infeasible")
     bound = model.getDualbound() if abs(model.getDualbound()) < model.infinity() else -np.inf
-    return Outcome(values, bound, finished, model.getNTotalNodes(), f"SCIP {model.version()}")
+    return Outcome(
+        values, bound, finished, model.getNTotalNodes(), f"SCIP {model.version()}", stops.in_words(model.getStatus())
+    )

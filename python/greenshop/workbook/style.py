@@ -31,21 +31,20 @@ def new_book() -> Workbook:
     return book
 
 
-def to_bytes(book: Workbook) -> bytes:
+def parts_of(book: Workbook) -> dict[str, bytes]:
+    """The files within the saved workbook, by name."""
     buffer = io.BytesIO()
     book.save(buffer)
-    matrices = {sheet.path.lstrip("/"): sheet.matrix_rows for sheet in book if hasattr(sheet, "matrix_rows")}
-    whole = io.BytesIO()
-    with zipfile.ZipFile(buffer) as saved, zipfile.ZipFile(whole, "w", zipfile.ZIP_DEFLATED) as package:
-        for name in saved.namelist():
-            package.writestr(
-                name, _with_numbers(saved.read(name), matrices[name]) if name in matrices else saved.read(name)
-            )
-    return whole.getvalue()
+    with zipfile.ZipFile(buffer) as saved:
+        parts = {name: saved.read(name) for name in saved.namelist()}
+    for sheet in (sheet for sheet in book if hasattr(sheet, "matrix_rows")):
+        name = sheet.path.lstrip("/")
+        parts[name] = _with_numbers(parts[name], sheet.matrix_rows)
+    return parts
 
 
 def add_matrix(book: Workbook, name: str, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Any:
-    """Rows of a label and then numbers. The numbers join the file in `to_bytes`, twenty times faster than as cells."""
+    """Rows of a label and then numbers. The numbers join the file in `parts_of`, twenty times faster than as cells."""
     sheet = add_table(book, name, header, (row[:1] for row in rows))
     sheet.matrix_rows = [row[1:] for row in rows]
     return sheet

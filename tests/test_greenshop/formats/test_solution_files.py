@@ -2,6 +2,7 @@
 
 import gzip
 import re
+from dataclasses import replace
 
 import pytest
 
@@ -120,7 +121,7 @@ def test_a_claim_of_infeasibility_that_is_false_for_this_workbook_is_not_passed_
     [("cbc-plain", 200, "infeasible"), ("cbc-plain", 210, "unknown"), ("highs-raw", 200, "unknown")],
 )
 def test_without_a_proof_of_its_own_only_a_stamped_file_shows_infeasibility(name, cap, status, tmp_path, monkeypatch):
-    monkeypatch.setattr("greenshop.api.importing._own_search", lambda search: None)
+    monkeypatch.setattr("greenshop.api.importing._own_search", lambda search, horizon: replace(search))
     assert (
         imported("infeasible", written(tmp_path, text_of(f"infeasible-{name}")), limits={"makespan": cap}).status
         == status

@@ -1,4 +1,4 @@
-"""Solution files of six solvers, recognised by their content."""
+"""Solution files of eight solvers, recognised by their content."""
 
 from __future__ import annotations
 
@@ -6,12 +6,12 @@ from xml.etree.ElementTree import ParseError
 
 from greenshop import files
 from greenshop.errors import InputError
-from greenshop.formats.solutions import cbc, cplex, glpk, gurobi, highs, plain
+from greenshop.formats.solutions import cbc, copt, cplex, cplex_display, glpk, gurobi, highs, plain, xpress
 from greenshop.formats.solutions.solution import CutShort, Solution
 
 __all__ = ["Solution", "read_solution"]
 
-_READERS = (cplex, gurobi, highs, glpk, cbc, plain)
+_READERS = (cplex, copt, gurobi, highs, glpk, cbc, xpress, cplex_display, plain)
 
 
 def read_solution(path: files.PathLike) -> Solution:
@@ -19,7 +19,7 @@ def read_solution(path: files.PathLike) -> Solution:
     try:
         text = files.read_text(path).lstrip()
         if not text.strip():
-            raise CutShort
+            raise InputError(f"{path}: the file is empty. It was truncated, or the solver had no solution to write.")
         for reader in _READERS:
             if reader.recognises(text):
                 return reader.read(text)
@@ -29,5 +29,5 @@ def read_solution(path: files.PathLike) -> Solution:
         raise InputError(f"{path}: the file is damaged or truncated ({error}).") from None
     raise InputError(
         f"{path}: this is not a solution file that greenshop knows. It reads those of CPLEX, Gurobi, HiGHS, SCIP, "
-        'CBC and GLPK, and plain "name value" lines.'
+        'CBC, GLPK, COPT and Xpress, and plain "name value" lines.'
     )

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-from greenshop.formats.solutions.solution import DEFAULT_GAP, Claim, CutShort, Solution, collected, optional_number
+from greenshop.formats import stops
+from greenshop.formats.solutions.solution import Claim, CutShort, Solution, collected, optional_number
 
 _HEADER = re.compile(r"(.*) - objective value\s+(\S+)")
 _CSV_HEADER = "name,solution"
@@ -36,5 +37,18 @@ def read(text: str) -> Solution:
             pairs.clear()  # those were the rows: the numbering restarts for the columns
         previous = int(index)
         pairs.append((name, value))
-    gap = DEFAULT_GAP if "gap" in status else 0.0
-    return Solution("CBC", claim, status, collected(pairs), [], optional_number(header[2]), None, gap, 8, True)
+    return Solution(
+        "CBC",
+        claim,
+        status,
+        collected(pairs),
+        objective=optional_number(header[2]),
+        digits=8,
+        omits_zeros=True,
+        # CBC has one wording for all three.
+        stopped="reached its limit on iterations, nodes or solutions" if "iterations" in status else _stop(status),
+    )
+
+
+def _stop(status: str) -> str:
+    return stops.in_words(status.partition(" (no integer solution")[0])

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from xml.etree import ElementTree
 
-from greenshop.formats.solutions.solution import DEFAULT_GAP, Claim, Solution, collected, optional_number
+from greenshop.formats import stops
+from greenshop.formats.solutions.solution import Claim, Solution, collected, optional_number
 
-_PROVEN, _WITHIN_TOLERANCE = ("1", "101"), ("102", "128", "129", "130")
+_OPTIMAL = ("1", "101", "102", "128", "129", "130")
 _INFEASIBLE = ("3", "4", "103", "119")
 
 
@@ -25,7 +26,7 @@ def _one(element: ElementTree.Element) -> Solution:
     header = next((found.attrib for found in element.iter("header")), {})
     code = header.get("solutionStatusValue")
     named = collected([(item.attrib["name"], item.attrib["value"]) for item in element.iter("variable")])
-    claim: Claim = "optimal" if code in _PROVEN + _WITHIN_TOLERANCE else "feasible"
+    claim: Claim = "optimal" if code in _OPTIMAL else "feasible"
     if code in _INFEASIBLE or not named:
         claim = "infeasible" if code in _INFEASIBLE else "nothing"
     return Solution(
@@ -34,6 +35,6 @@ def _one(element: ElementTree.Element) -> Solution:
         header.get("solutionStatusString", ""),
         named,
         objective=optional_number(header.get("objectiveValue")),
-        gap=0.0 if code in _PROVEN else DEFAULT_GAP,
+        stopped=stops.in_words(header["solutionStatusString"]) if "solutionStatusString" in header else "",
         omits_zeros=header.get("writeLevel") != "1",
     )

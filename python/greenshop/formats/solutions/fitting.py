@@ -24,10 +24,11 @@ _EDITED = (
 class Fit:
     values: np.ndarray
     same_model: bool  # the file carries this model's stamp
+    misfit: str | None = None  # how they break the model, in the file of a solver that stopped early
 
 
 def fit(solution: Solution, matrix: Matrix, source: str) -> Fit:
-    """The values in the order of a stamped matrix's columns. Refuses any that do not satisfy it."""
+    """The values in the order of a stamped matrix's columns. Refuses any that should satisfy it but do not."""
     names = names_of(matrix.column_blocks)
     values = _by_number(solution, matrix, source) if solution.numbered else _by_name(solution, matrix, names, source)
     same_model = round(values[-1]) == matrix.lower[-1]
@@ -38,6 +39,8 @@ def fit(solution: Solution, matrix: Matrix, source: str) -> Fit:
         return Fit(values, same_model)
     if has_stamp and not same_model:
         raise InputError(f"{source}: the values no longer fit: {misfit}. {_EDITED}")
+    if same_model and solution.claim == "feasible" and solution.stopped:
+        return Fit(values, same_model, misfit)
     if "whole number" in misfit:
         raise InputError(f"{source}: this is no solution: {misfit}. The solver may have stopped before it found one.")
     raise InputError(f"{source}: the file is truncated or altered, for its values do not fit the model: {misfit}.")

@@ -4,9 +4,34 @@ from __future__ import annotations
 
 import json
 
-from greenshop.formats.solutions.solution import DEFAULT_GAP, Claim, CutShort, Solution, collected, optional_number
+from greenshop.formats import stops
+from greenshop.formats.solutions.solution import Claim, CutShort, Solution, collected, optional_number
 
-_STATUS = {2: "optimal", 3: "infeasible", 4: "infeasible or unbounded", 9: "time limit", 11: "interrupted"}
+_STATUS = {
+    1: "not solved",
+    2: "optimal",
+    3: "infeasible",
+    4: "infeasible or unbounded",
+    5: "unbounded",
+    6: "worse than the cutoff",
+    7: "iteration limit",
+    8: "node limit",
+    9: "time limit",
+    10: "solution limit",
+    11: "interrupted",
+    12: "numerical trouble",
+    13: "suboptimal",
+    14: "in progress",
+    15: "objective limit",
+    16: "work limit",
+    17: "memory limit",
+    18: "locally optimal",
+    19: "locally infeasible",
+}
+
+
+def status_in_words(code: int) -> str:
+    return _STATUS.get(code, f"unknown code {code}")
 
 
 def recognises(text: str) -> bool:
@@ -27,10 +52,10 @@ def read(text: str) -> Solution:
     return Solution(
         "Gurobi",
         claim,
-        _STATUS.get(code, f"status {code}"),
+        status_in_words(code),
         named,
         objective=optional_number(info.get("ObjVal")),
         bound=optional_number(info.get("ObjBound")),
-        gap=DEFAULT_GAP,
+        stopped=stops.in_words(status_in_words(code)),
         omits_zeros=True,
     )

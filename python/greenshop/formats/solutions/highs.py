@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import re
 
-from greenshop.formats.solutions.solution import DEFAULT_GAP, Claim, CutShort, Solution, collected, optional_number
+from greenshop.formats import stops
+from greenshop.formats.solutions.solution import Claim, CutShort, Solution, collected, optional_number
 
 
 def recognises(text: str) -> bool:
@@ -13,6 +14,11 @@ def recognises(text: str) -> bool:
 
 def read(text: str) -> Solution:
     return _raw(text) if text.startswith("Model status\n") else _pretty(text)
+
+
+def stop_reason(status: str) -> str:
+    # HiGHS has one status for both.
+    return "reached its limit on nodes or solutions" if status.startswith("Solution limit") else stops.in_words(status)
 
 
 def _field(pattern: str, text: str) -> str | None:
@@ -42,13 +48,15 @@ def _raw(text: str) -> Solution:
         raise CutShort
     claim = _claim(status, primal == "Feasible")
     if claim in ("infeasible", "nothing"):
-        return Solution("HiGHS", claim, status)
+        return Solution("HiGHS", claim, status, stopped=stop_reason(status))
     named = collected([(fields[0], fields[1]) for fields in _section("Columns", text)])
     is_sparse = "# Columns -" in text
     if not is_sparse and "\n# Rows" in text:
         _section("Rows", text)
     objective, bound = (optional_number(_field(name, text)) for name in ("Objective ", "Objective_bound "))
-    return Solution("HiGHS", claim, status, named, [], objective, bound, DEFAULT_GAP, omits_zeros=is_sparse)
+    return Solution(
+        "HiGHS", claim, status, named, [], objective, bound, omits_zeros=is_sparse, stopped=stop_reason(status)
+    )
 
 
 def _pretty(text: str) -> Solution:
@@ -64,4 +72,6 @@ def _pretty(text: str) -> Solution:
             pairs.append((line.split()[-1], numbers[2]))
     objective, bound = (optional_number(_field(name, text)) for name in ("Objective value: ", "Objective bound: "))
     claim = _claim(status, bool(pairs) and objective is not None)
-    return Solution("HiGHS", claim, status, collected(pairs), [], objective, bound, DEFAULT_GAP, digits=6)
+    return Solution(
+        "HiGHS", claim, status, collected(pairs), [], objective, bound, digits=6, stopped=stop_reason(status)
+    )

@@ -1,13 +1,15 @@
-"""Lines of name and value: SCIP, Gurobi's .sol, and anything written by hand."""
+"""Lines of name and value: SCIP, the .sol of Gurobi and of COPT, and anything written by hand."""
 
 from __future__ import annotations
 
 import re
 
+from greenshop.formats import stops
 from greenshop.formats.solutions.solution import Claim, CutShort, Solution, collected, optional_number
 
 _SCIP_STARTS = ("solution status:", "objective value:", "no solution available")
-_GUROBI_STARTS = ("# Solution for model", "# Objective value")
+_GUROBI_STARTS = ("# Solution for model", "# Objective value =")
+_STARTS = {"SCIP": _SCIP_STARTS, "Gurobi": _GUROBI_STARTS, "COPT": ("# Objective value",)}
 _LINE = re.compile(r"([^\s=]+)[\s=]+([-+]?[\d.]\S*)(\s+\(obj:\S+\))?\s*$")
 
 
@@ -17,17 +19,17 @@ def _value_lines(text: str) -> list[str]:
 
 
 def recognises(text: str) -> bool:
-    return text.startswith(_SCIP_STARTS + _GUROBI_STARTS) or any(map(_LINE.match, _value_lines(text)[:1]))
+    return any(map(text.startswith, _STARTS.values())) or any(map(_LINE.match, _value_lines(text)[:1]))
 
 
 def read(text: str) -> Solution:
-    solver = "SCIP" if text.startswith(_SCIP_STARTS) else "Gurobi" if text.startswith(_GUROBI_STARTS) else ""
+    solver = next((name for name, starts in _STARTS.items() if text.startswith(starts)), "")
     # Only SCIP's own program writes a status; its Python package does not.
     status = "".join(re.findall(r"^solution status: *(.*)", text, re.MULTILINE))
+    stopped = stops.in_words(status) if status else ""
     if "no solution available" in text:
-        return Solution(
-            solver, "infeasible" if "infeasible" in status else "nothing", status or "no solution available"
-        )
+        ending: Claim = "infeasible" if "infeasible" in status else "nothing"
+        return Solution(solver, ending, status or "no solution available", stopped=stopped)
     if solver and not text.endswith("\n"):
         raise CutShort
     pairs = []
@@ -36,7 +38,7 @@ def read(text: str) -> Solution:
         if match is None:
             raise ValueError(f'"{line[:60]}" is not a name and a value')
         pairs.append((match[1], match[2]))
-    objective = next(iter(re.findall(r"^(?:# O|o)bjective value *[:=] *(\S+)", text, re.MULTILINE)), None)
+    objective = next(iter(re.findall(r"^(?:# O|o)bjective value *[:=]? *(\S+)", text, re.MULTILINE)), None)
     claim: Claim = "optimal" if status.startswith("optimal") else "feasible"
     return Solution(
         solver or "an unnamed solver",
@@ -45,5 +47,6 @@ def read(text: str) -> Solution:
         collected(pairs),
         objective=optional_number(objective),
         digits=12 if solver else 6,
-        omits_zeros=solver != "Gurobi",
+        omits_zeros=solver not in ("Gurobi", "COPT"),
+        stopped=stopped,
     )

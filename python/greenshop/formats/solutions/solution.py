@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 Claim = Literal["optimal", "feasible", "infeasible", "nothing"]
-DEFAULT_GAP = 1e-4  # at which HiGHS, Gurobi and CPLEX stop and say "optimal"
 
 
 class CutShort(Exception):
@@ -23,10 +22,10 @@ class Solution:
     numbered: list[float] = field(default_factory=list)  # for a format that has no names
     objective: float | None = None
     bound: float | None = None
-    gap: float = 0.0  # the relative gap within which this solver says "optimal"
     digits: int = 12
     omits_zeros: bool = False
     rows: int | None = None
+    stopped: str = ""  # why the search ended early, as in `stops`; it counts only without a proof
 
 
 def number(text: str | float) -> float:

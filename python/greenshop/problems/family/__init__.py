@@ -17,4 +17,5 @@ PROBLEM = Problem(
     generate=instances.generate,
     size=lambda data: f"{len(data.classes)}x{data.job_count / len(data.classes):.3g}",
     generated_cells=lambda size: size["classes"] * (4 * size["jobs"] + 2 * size["classes"]),
+    latest_end=models.latest_end,
 )

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -73,6 +74,14 @@ def _encode_arcs(data: FamilyData, request: Request, schedule: Sequence[Activity
         taken[numbers[state, served]] = 1
         state = arcs[numbers[state, served]].head
     return {"y": taken}
+
+
+def latest_end(data: FamilyData, caps: Mapping[str, float]) -> float:
+    """A class is done when its last job is, and that job's tardiness alone must be within the cap."""
+    last = np.arange(len(data.classes)), data.counts - 1
+    if not data.tardiness_cost[last].all():
+        return math.inf
+    return float((data.due_date[last] + caps.get("cost", math.inf) / data.tardiness_cost[last]).max())
 
 
 def _arc_nonzeros(data: FamilyData, tuning: Tuning) -> float:

@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
 from greenshop.errors import InputError
+from greenshop.problems.flexible_jobshop.classic_text import Section, chosen_section
 from greenshop.problems.flexible_jobshop.instances import MACHINES, OPERATIONS
 from greenshop.problems.problem import Tables
 
-_NUMBER = re.compile(r"[-+]?\d+(\.\d*)?")
 _MOST_MACHINES = 10_000
 
 
@@ -27,16 +26,11 @@ class _Option:
 class _Text:
     """The numbers of a file, after its header of jobs and machines."""
 
-    def __init__(self, text: str, source: str) -> None:
-        self.source = source
-        self.lines: list[tuple[int, list[float]]] = []
-        self.line = 1
-        for self.line, line in enumerate(text.split("\n"), 1):
-            words = re.split(r"#|//|%", line)[0].replace("\x1a", "").split()
-            if all(map(_NUMBER.fullmatch, words)):
-                self.lines += [(self.line, [float(word) for word in words])] if words else []
-            elif self.lines and not re.fullmatch(r"\s*([-+=*]+|times|machines|eof)\s*", line, re.IGNORECASE):
-                raise self.error(f'"{line.strip()[:40]}" is not a line of numbers.')  # before the header, it is a title
+    def __init__(self, section: Section, source: str) -> None:
+        self.source, self.lines, self.line = source, list(section.lines), 1
+        if section.stray:
+            self.line, written = section.stray
+            raise self.error(f'"{written[:40]}" is not a line of numbers.')
         if not self.lines or len(self.lines[0][1]) < 2:
             self.line = self.lines[0][0] if self.lines else 1
             raise self.error("the file must start with the number of jobs and the number of machines.")
@@ -100,15 +94,52 @@ class _Text:
         }
 
 
-def read_jobshop(text: str, source: str) -> Tables:
+def read_jobshop(text: str, source: str, instance: str | None) -> Tables:
     """A line of machine and duration pairs per job; or Taillard's two matrices, headed Times and Machines."""
-    file = _Text(text, source)
-    if re.search(r"^\s*times\s*$", text, re.IGNORECASE | re.MULTILINE):
-        times = [[file.next(job) for _ in range(file.machines)] for job in range(file.jobs)]
-        return file.tables(
-            [file.option(job, at, file.next(job), time) for job, row in enumerate(times) for at, time in enumerate(row)]
-        )
+    section = chosen_section(text, source, instance)
+    file = _Text(section, source)
+    if "times" in section.headings:
+        return _taillard(file, machines_first=section.headings[0] == "machines")
+    if _is_taillard_without_headings(file):
+        if _is_plain_job_shop(_Text(section, source)):
+            raise file.error(
+                "this could be Taillard's two matrices, or pairs of machine and duration on wrapped lines. Add the "
+                'headings "Times" and "Machines", or put each job on one line.'
+            )
+        return _taillard(file, machines_first=False)
+    if _is_flexible(_Text(section, source)) and not _is_plain_job_shop(_Text(section, source)):
+        file.line = file.lines[0][0]
+        raise file.error("a job must be pairs of machine and duration, but this is a flexible shop. Use --from fjsp.")
+    return file.tables(_pairs(file))
+
+
+def read_fjsp(text: str, source: str, instance: str | None) -> Tables:
+    """Per job the number of operations, and per operation the number of options, then machine and duration pairs."""
+    section = chosen_section(text, source, instance)
+    file = _Text(section, source)
+    try:
+        tables = file.tables(_options(file))
+    except InputError as error:
+        if "times" in section.headings or _is_plain_job_shop(_Text(section, source)):
+            raise InputError(f"{error} This looks like a job shop: use --from jobshop.") from None
+        raise
+    if _is_plain_job_shop(_Text(section, source)) and not _is_flexible(_Text(section, source)):
+        raise InputError(f"{source}: this is a job shop, with pairs of machine and duration. Use --from jobshop.")
+    return tables
+
+
+def _taillard(file: _Text, machines_first: bool) -> Tables:
+    places = [(job, at) for job in range(file.jobs) for at in range(file.machines)]
+    firsts = [file.next(job) for job, _ in places]
     options = []
+    for (job, at), first in zip(places, firsts, strict=True):
+        second = file.next(job)
+        options.append(file.option(job, at, *((first, second) if machines_first else (second, first))))
+    return file.tables(options)
+
+
+def _pairs(file: _Text) -> list[_Option]:
+    options, lengths = [], []
     # Jobs may differ in length if each has its own line. Otherwise lines are wrapped, and a job has every machine.
     one_per_line = len(file.lines) == file.jobs
     for job in range(file.jobs):
@@ -117,18 +148,44 @@ def read_jobshop(text: str, source: str) -> Tables:
         numbers = numbers[:-2] if numbers[-2:] == [-1, -1] else numbers
         if len(numbers) % 2 or not numbers:
             raise file.error("a job must be pairs of machine and duration. Is --from right?")
-        options += [file.option(job, at, *pair) for at, pair in enumerate(list(pairwise(numbers))[::2])]
-    last = [sum(option.job == job for option in options) for job in range(file.jobs)]
-    if file.jobs > 1 and set(last[:-1]) == {file.machines} and last[-1] < file.machines:
+        options += [file.option(job, at // 2, numbers[at], numbers[at + 1]) for at in range(0, len(numbers), 2)]
+        lengths.append(len(numbers) // 2)
+    if file.jobs > 1 and set(lengths[:-1]) == {file.machines} and lengths[-1] < file.machines:
         raise file.error("the last job is shorter than all the others. Is the file whole?")
-    return file.tables(options)
+    return options
 
 
-def read_fjsp(text: str, source: str) -> Tables:
-    """Per job the number of operations, and per operation the number of options, then machine and duration pairs."""
-    file, options = _Text(text, source), []
+def _options(file: _Text) -> list[_Option]:
+    options = []
     for job in range(file.jobs):
         for operation in range(file.whole(file.next(job), "number of operations", 1)):
             for _ in range(file.whole(file.next(job), "number of machines for an operation", 1)):
                 options.append(file.option(job, operation, file.next(job), file.next(job)))
-    return file.tables(options)
+    return options
+
+
+def _names_every_machine(numbers: list[float], machines: int) -> bool:
+    return sorted(numbers) in (list(range(machines)), list(range(1, machines + 1)))
+
+
+def _is_taillard_without_headings(file: _Text) -> bool:
+    rows = [numbers for _, numbers in file.lines]
+    is_two_matrices = len(rows) == 2 * file.jobs and all(len(row) == file.machines for row in rows)
+    return is_two_matrices and all(_names_every_machine(row, file.machines) for row in rows[file.jobs :])
+
+
+def _is_plain_job_shop(file: _Text) -> bool:
+    """Read as pairs, each job visits every machine once."""
+    numbers, size = [number for _, line in file.lines for number in line], 2 * file.machines
+    jobs = (numbers[first : first + size : 2] for first in range(0, len(numbers), size))
+    return len(numbers) == file.jobs * size and all(_names_every_machine(job, file.machines) for job in jobs)
+
+
+def _is_flexible(file: _Text) -> bool:
+    """It reads as a flexible shop to the last number, and no line holds parts of two jobs."""
+    try:
+        options = _options(file)
+        file.tables(options)
+    except InputError:
+        return False
+    return all(one.line != other.line for one, other in pairwise(options) if one.job != other.job)

@@ -40,6 +40,7 @@ def egep(search: Search) -> None:
 
 def hybrid(search: Search) -> None:
     """Keeps the machines and orders of the best rule, and lets m2 choose the times and the switch-offs."""
+    from greenshop.search import proving
     from greenshop.search.milp import Milp, narrowed
 
     data: FlexibleData = search.data
@@ -50,7 +51,8 @@ def hybrid(search: Search) -> None:
     tuning = Tuning({"links": plan.links(data)}, caveat="machines and orders are fixed")
     most_nodes = max(int(_NODES_PER_SECOND * min(search.seconds, 1e4) / len(data)), 1)
     request = narrowed(search.problem, fixed, search.request, search.best)
-    Milp(search.problem, fixed, "m2", request, tuning).solve(search, "highs", search.best, most_nodes)
+    timing = Milp(search.problem, fixed, "m2", request, tuning)
+    proving.solve(search, timing, "highs", search.best, most_nodes=most_nodes)
     if not search.remaining:
         search.notes.append("The time limit cut the timing model short, so this run may not be repeatable.")
 

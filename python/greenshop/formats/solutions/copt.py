@@ -1,0 +1,77 @@
+"""COPT's JSON. Its .sol file is plain name and value lines.
+
+The JSON holds the values without names, as one packed array. COPT does not document that packing, so anything but
+the layout that version 8 writes is refused.
+"""
+
+from __future__ import annotations
+
+import base64
+import json
+import zlib
+
+import numpy as np
+
+from greenshop.formats import stops
+from greenshop.formats.solutions.solution import Claim, CutShort, Solution, number, optional_number
+
+_OPTIMAL, _INFEASIBLE = 1, 2
+_STATUS = {
+    0: "unstarted",
+    1: "optimal",
+    2: "infeasible",
+    3: "unbounded",
+    4: "infeasible or unbounded",
+    5: "numerical trouble",
+    6: "node limit",
+    7: "imprecise",
+    8: "time limit",
+    9: "unfinished",
+    10: "interrupted",
+    11: "iteration limit",
+}
+_HEAD_BYTES, _DOUBLE_TAG = 7, 0x82
+_ENTRY = np.dtype([("tag", "u1"), ("value", ">f8")])
+_MOST_BYTES = 1_000_000_000
+
+
+def recognises(text: str) -> bool:
+    return text.startswith("{") and '"CoptVersion"' in text[:200]
+
+
+def read(text: str) -> Solution:
+    try:
+        content = json.loads(text)
+    except json.JSONDecodeError:
+        raise CutShort from None
+    info = content["SolutionInfo"]
+    code = int(info.get("Status") or info.get("MipStatus") or info.get("LpStatus") or 0)
+    status = _STATUS.get(code, f"code {code}")
+    packed = (content.get("MIPSolution") or content.get("LPSolution") or {}).get("ColValue")
+    claim: Claim = "optimal" if code == _OPTIMAL else "feasible"
+    if code == _INFEASIBLE or not packed:
+        claim = "infeasible" if code == _INFEASIBLE else "nothing"
+    return Solution(
+        "COPT",
+        claim,
+        status,
+        numbered=_unpacked(packed) if packed else [],
+        objective=optional_number(info.get("BestObj")),
+        bound=optional_number(info.get("BestBnd")) if "MIPSolution" in content else None,
+        stopped=stops.in_words(status),
+    )
+
+
+def _unpacked(packed: str) -> list[float]:
+    """Base 64 of a length, a zero byte and a zlib stream. That holds a head, a count and tagged doubles."""
+    try:
+        body = zlib.decompressobj().decompress(base64.b64decode(packed).partition(b"\0")[2], _MOST_BYTES)
+    except zlib.error:
+        raise ValueError("its values cannot be unpacked") from None
+    for count_bytes in (1, 2, 4, 8):
+        first = _HEAD_BYTES + count_bytes
+        if len(body) == first + _ENTRY.itemsize * int.from_bytes(body[_HEAD_BYTES:first]):
+            entries = np.frombuffer(body, _ENTRY, offset=first)
+            if (entries["tag"] == _DOUBLE_TAG).all():
+                return list(map(number, entries["value"].tolist()))
+    raise ValueError("its values are packed in an unknown way; have COPT write a .sol file instead")

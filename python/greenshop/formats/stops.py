@@ -1,0 +1,33 @@
+"""Why a solver stopped before it was through. Each completes a sentence that starts with the solver's name."""
+
+from __future__ import annotations
+
+import re
+
+TIME = "ran out of time"
+MEMORY = "ran out of memory"
+INTERRUPTED = "was interrupted"
+CRASH = "ended without an answer; it may have run out of memory"
+
+# What each solver's own words may hold, in the order in which they are tried.
+_BY_WORDS = (
+    ("memory|mem_?limit", MEMORY),
+    ("numeric|difficult|singular|unscaled", "met numerical trouble"),
+    ("det(erministic )?time|work", "reached its work limit"),
+    ("time", TIME),
+    ("node", "reached its node limit"),
+    ("iteration", "reached its iteration limit"),
+    ("sol(ution)? ?limit|solutions", "reached its solution limit"),
+    ("gap", "reached its gap limit"),
+    ("interrupt|abort|ctrl-c|terminat", INTERRUPTED),
+)
+
+
+def in_words(status: str) -> str:
+    """The reason that a solver's own status names."""
+    named = (reason for pattern, reason in _BY_WORDS if re.search(pattern, status, re.IGNORECASE))
+    return next(named, f'stopped with the status "{status}"')
+
+
+def failure(message: str) -> str:
+    return MEMORY if "memory" in message.lower() else f'failed, saying "{" ".join(message.split())[-300:]}"'

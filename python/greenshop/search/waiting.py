@@ -1,0 +1,98 @@
+"""How much waiting a user's own rows can force, and so how wide a formulation's horizon must be.
+
+Take any schedule that keeps those rows, and cut out of it the stretches in which nothing runs. No measure rises, and
+the problem's own rules still hold. Only two kinds of row object to the cut. A release, `t >= r`, keeps idle time before
+r. A lag, `t2 >= t1 + d`, keeps at most d between the two. So with that much added, the horizon holds a best schedule.
+Deadlines, caps and rows without times never object. For any other row nothing is known.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from gams_models.formulation import Timing
+from greenshop.matrix import Matrix
+
+_TIGHTENING_ROUNDS = 4
+
+
+@dataclass(frozen=True)
+class Waiting:
+    time: float  # that releases and lags can force
+    other_rows: tuple[str, ...]  # the names of rows that could force more
+
+
+def forced_waiting(matrix: Matrix, timing: Timing, equations: Collection[str], bounded: Collection[str]) -> Waiting:
+    """`equations` and `bounded` name the user's own rows, and the variables whose bounds the user has set."""
+    is_moment, is_wait = _columns_of(matrix, timing.moments), _columns_of(matrix, timing.waits)
+    lower, upper = _ranges(matrix, is_moment | is_wait)
+    raised = _columns_of(matrix, bounded) & (matrix.lower > 0)
+    release = float(matrix.lower[raised & is_moment].max(initial=0))
+    others = [block.name for block in matrix.column_blocks if (raised & is_wait)[block.span].any()]
+    lags: dict[tuple[int, int], float] = {}
+    for block in (block for block in matrix.row_blocks if block.name in equations):
+        rows, sides = _as_upper_limits(matrix, np.arange(block.span.start, block.span.stop))
+        # By how much the times must make up for the rest of the row, at the worst.
+        shortfalls = _greatest(rows @ sparse.diags_array(1.0 * ~(is_moment | is_wait)), lower, upper) - sides
+        for number, shortfall in enumerate(shortfalls.tolist()):
+            entries = slice(rows.indptr[number], rows.indptr[number + 1])
+            columns, weights = rows.indices[entries], rows.data[entries]
+            is_time = is_moment[columns] | is_wait[columns]
+            late, early = is_time & (weights < 0), is_time & (weights > 0)
+            if not late.any():
+                continue
+            reach = max(shortfall / float(-weights[late].max()), 0)
+            if is_wait[columns].any() or not np.isfinite(reach):
+                others.append(block.name)
+            elif not early.any():
+                release = max(release, reach)
+            elif late.sum() == early.sum() == 1 and np.isclose(-weights[late][0], weights[early][0], 1e-12, 0):
+                pair = int(columns[early][0]), int(columns[late][0])
+                lags[pair] = max(lags.get(pair, 0), reach)
+            else:
+                others.append(block.name)
+    # There are no more idle stretches than moments, and none is kept longer than the longest lag.
+    lagging = min(sum(lags.values()), int(is_moment.sum()) * max(lags.values(), default=0))
+    return Waiting(release + lagging, tuple(dict.fromkeys(others)))
+
+
+def _columns_of(matrix: Matrix, names: Collection[str]) -> np.ndarray:
+    chosen = np.zeros(matrix.columns, dtype=bool)
+    for block in matrix.column_blocks:
+        chosen[block.span] = block.name in names
+    return chosen
+
+
+def _as_upper_limits(matrix: Matrix, numbers: np.ndarray) -> tuple[sparse.csr_array, np.ndarray]:
+    """The rows in the form `rows @ x <= sides`. An equality gives two."""
+    below, above = (numbers[np.isfinite(side[numbers])] for side in (matrix.row_upper, matrix.row_lower))
+    rows = sparse.vstack([matrix.coefficients[below], -matrix.coefficients[above]], format="csr")
+    return rows, np.append(matrix.row_upper[below], -matrix.row_lower[above])
+
+
+def _greatest(rows: sparse.csr_array, lower: np.ndarray, upper: np.ndarray) -> np.ndarray:
+    entries = sparse.coo_array(rows)
+    entries.eliminate_zeros()
+    terms = entries.data * np.where(entries.data > 0, upper[entries.col], lower[entries.col])
+    return np.bincount(entries.row, terms, rows.shape[0])
+
+
+def _ranges(matrix: Matrix, is_time: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Bounds on the other columns, tightened by the rows that hold no time and so do not depend on the horizon."""
+    rows, sides = _as_upper_limits(matrix, np.flatnonzero(abs(matrix.coefficients) @ is_time == 0))
+    entries = sparse.coo_array(rows)
+    row, column, weight = entries.row, entries.col, entries.data
+    lower, upper = matrix.lower.copy(), matrix.upper.copy()
+    for _ in range(_TIGHTENING_ROUNDS):
+        least = weight * np.where(weight > 0, lower[column], upper[column])
+        is_open = np.isinf(least)
+        least[is_open] = 0
+        rest_is_bounded = np.bincount(row, is_open, len(sides))[row] == is_open
+        limit = (sides[row] - np.bincount(row, least, len(sides))[row] + least) / weight
+        np.minimum.at(upper, column[rest_is_bounded & (weight > 0)], limit[rest_is_bounded & (weight > 0)])
+        np.maximum.at(lower, column[rest_is_bounded & (weight < 0)], limit[rest_is_bounded & (weight < 0)])
+    return lower, upper

@@ -1,0 +1,68 @@
+"""Solving a formulation with a user's own rows, so that what is claimed holds whatever its horizon and big-Ms."""
+
+from __future__ import annotations
+
+import math
+
+from greenshop.schedule import shown
+from greenshop.search import proving
+from greenshop.search.milp import Milp, first_schedule
+from greenshop.search.state import Search, loosened
+from greenshop.search.waiting import Waiting, forced_waiting
+
+_MOST_WIDENINGS = 3
+_BLIND_GROWTH = 20  # of the horizon, when there is no schedule to tell how wide it must be
+
+
+class Horizon:
+    """Expands the model as it stands, with room for all the waiting that its releases and lags can force."""
+
+    def __init__(self, milp: Milp) -> None:
+        self.milp = milp
+        matrix = milp.expand()
+        self.waiting = Waiting(0, ())
+        if milp.request.editable:
+            added = milp.as_built.equations_since(), milp.as_built.variables_bounded_since()
+            self.waiting = forced_waiting(matrix, milp.formulation.timing, *added)
+        if self.waiting.time > milp.request.extra_time:
+            milp.expand(self.waiting.time)
+
+    def shortfall(self, value: float) -> float:
+        """How much wider it must be to hold every schedule better than `value`. Infinite if that is not known."""
+        if not self.waiting.other_rows:
+            return 0.0
+        milp, caps = self.milp, dict(self.milp.request.limits)
+        if value < math.inf:
+            caps[milp.request.objective] = min(value, caps.get(milp.request.objective, math.inf))
+        latest = milp.problem.latest_end(milp.data, {name: loosened(cap) for name, cap in caps.items()})
+        return max(latest - milp.horizon, 0)
+
+    def caveat(self) -> str:
+        return (
+            f"{', '.join(self.waiting.other_rows)} could force waiting beyond the model's horizon of "
+            f"{shown(self.milp.horizon)}, where its big-Ms cut schedules off. So nothing is proven, and a better "
+            "schedule may exist. `extra_time` widens the horizon."
+        )
+
+    def notes(self) -> list[str]:
+        """For a file that is written from the model."""
+        widened = f"The horizon and the big-Ms were widened by {shown(self.waiting.time)}, for the added rows."
+        notes = [widened] if self.waiting.time > self.milp.built_extra_time else []
+        return [*notes, self.caveat()] if self.shortfall(math.inf) else notes
+
+
+def solve_widening(search: Search, milp: Milp, solver: str) -> None:
+    horizon, start = Horizon(milp), first_schedule(search)
+    for widenings in range(_MOST_WIDENINGS + 1):
+        holds = not horizon.shortfall(search.value)
+        claim = proving.solve(search, milp, solver, search.best or start, may_prove=holds)
+        shortfall = horizon.shortfall(search.value)
+        if not shortfall:
+            search.believe(claim)
+            return
+        is_hopeless = search.best is not None and shortfall == math.inf
+        if is_hopeless or widenings == _MOST_WIDENINGS or not search.remaining:
+            break
+        milp.expand(milp.request.extra_time + (1.01 * shortfall if search.best else _BLIND_GROWTH * milp.horizon))
+    if not search.settled:
+        search.notes.append(horizon.caveat())

@@ -1,0 +1,162 @@
+"""Rows that a user adds to each formulation: what is claimed must hold whatever the horizon and the big-Ms.
+
+The expected values come from listing every order of a tiny instance and timing it, with no formulation.
+"""
+
+import itertools
+import os
+
+import gamspy as gp
+import numpy as np
+import pytest
+from scipy.optimize import linprog
+
+import greenshop
+from support.cases import FORMULATIONS, case, fault, instance, near
+from support.solvers import solve_outside
+
+SEEDS = range(int(os.environ.get("GREENSHOP_TEST_SEEDS", 3)))
+JOBS = ("A", "B", "C")
+
+
+def one_machine(problem, times, unit):
+    """Three jobs that compete for one machine, as each problem has it. The makespan is then the last job's end."""
+    if problem == "family":
+        tables = {
+            "Classes": [
+                ["class", "nominal time", "minimum time", "compression cost"],
+                *((j, t, t, 0) for j, t in times),
+            ],
+            "Jobs": [["job", "class", "due date", "tardiness cost"], *((job, job, 0, 1) for job in JOBS)],
+        }
+    elif problem.startswith("flowshop"):
+        more = ["maintenance time"] if problem == "flowshop-maintenance" else []
+        tables = {
+            "Machines": [["machine", "power", "idle factor", *more], *([m, 1, 0, *[unit] * len(more)] for m in "MN")],
+            "Speeds": [["speed", "speed factor", "energy factor"], ["usual", 1, 1]],
+            "Jobs": [["job", "M", "N"], *((job, time, 0) for job, time in times)],
+        }
+    else:
+        tables = {
+            "Operations": [["job", "operation", "machine", "duration", "power"], *((j, 1, "M", t, 1) for j, t in times)]
+        }
+        if problem == "flexible-jobshop":
+            tables["Machines"] = [["machine", "idle power", "switch energy"], ["M", 1, unit]]
+    settings = {"common_power": 0} if problem in ("flowshop-maintenance", "flexible-jobshop") else {}
+    return instance(problem, tables, **settings)
+
+
+def require_end(model, problem, name, job, time, earliest, number):
+    """Adds the row: `job`, which takes `time`, ends no sooner than `earliest`."""
+    if (problem, name) == ("flexible-jobshop", "m1"):  # its times belong to events, not to jobs
+        n = model["n"]
+        row = gp.Equation(model.container, f"mine{number}", domain=[n])
+        row[n] = model["Tf"]["M", n] >= earliest * model["w"][f"{job}_1", "M", n, n]
+    else:
+        gp.Equation(model.container, f"mine{number}", definition=end_of(model, problem, name, job, time) >= earliest)
+
+
+def end_of(model, problem, name, job, time):
+    if problem == "family":
+        return model["S"][job, "1"] + model["pt"][job, "1"] if name == "m1" else model["C"][job, "1"]
+    if problem.startswith("flowshop"):
+        return model["C" if (problem, name) == ("flowshop-maintenance", "paper") else "c"][job, "M"]
+    if problem == "jobshop-power":
+        return model["s"][f"{job}_1", "1"] + time
+    return (model["T"][job, "1"] if name == "m2" else model["T"][f"{job}_1"]) + time
+
+
+def best_by_enumeration(problem, times, rows):
+    """`rows` are (weights on the three ends, least value). The columns are the ends, then the makespan."""
+    values = []
+    for order in itertools.permutations(range(3)):
+        unit = np.eye(4)
+        least = [(unit[order[0]], times[order[0]]), (unit[3] - unit[order[-1]], 0)]
+        least += [(unit[later] - unit[earlier], times[later]) for earlier, later in itertools.pairwise(order)]
+        least += [(np.append(weights, 0), side) for weights, side in rows]
+        costs = [1, 1, 1, 0] if problem == "family" else unit[3]
+        solved = linprog(costs, [-row for row, _ in least], [-side for _, side in least])
+        values += [solved.fun] if solved.status == 0 else []
+    return min(values, default=None)
+
+
+def formulated(problem, name, times, unit):
+    book = one_machine(problem, [(job, float(time * unit)) for job, time in zip(JOBS, times, strict=True)], unit)
+    return greenshop.formulate(book, name, objective="cost" if problem == "family" else "makespan")
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize(("problem", "name"), FORMULATIONS)
+def test_releases_far_beyond_the_horizon_are_proven_in_any_unit(problem, name, seed):
+    rng, unit = np.random.default_rng(seed), (1, 1e-3, 1e5)[seed % 3]
+    times, releases = rng.integers(2, 9, 3), rng.integers(0, 400, 3) * [1, 1, seed % 2]
+    model = formulated(problem, name, times, unit)
+    for number, job in enumerate(JOBS):
+        require_end(model, problem, name, job, float(times[number] * unit), float(releases[number] * unit), number)
+    result, optimum = model.solve(), best_by_enumeration(problem, times, list(zip(np.eye(3), releases, strict=True)))
+    assert (result.status, result.value / unit) == ("optimal", near(optimum))
+    ends = result.schedule.query("kind == 'process' and operation == 1").set_index("job")["end"]
+    assert (ends[list(JOBS)] / unit >= releases - 1e-5).all()
+
+
+ROWS = {
+    "a chain of lags": [([-1, 1, 0], 150), ([0, -1, 1], 200)],
+    "a lag and a deadline that clash": [([-1, 1, 0], 150), ([0, -1, 0], -100)],
+    "deadlines that no order meets": [([-1, 0, 0], -5), ([0, -1, 0], -5)],
+    "a sum of ends": [([1, 1, 1], 900)],
+    "a ratio of ends": [([1, 0, 0], 40), ([-30, 1, 0], 0)],
+}
+
+
+@pytest.mark.parametrize("rows", ROWS)
+@pytest.mark.parametrize(("problem", "name"), [pair for pair in FORMULATIONS if pair != ("flexible-jobshop", "m1")])
+def test_lags_deadlines_and_other_rows_are_proven(problem, name, rows):
+    times = [3, 4, 6]
+    model = formulated(problem, name, times, 1)
+    ends = [end_of(model, problem, name, job, time) for job, time in zip(JOBS, times, strict=True)]
+    for number, (weights, least) in enumerate(ROWS[rows]):
+        total = sum(weight * end for weight, end in zip(weights, ends, strict=True) if weight)
+        gp.Equation(model.container, f"mine{number}", definition=total >= least)
+    result, optimum = model.solve(), best_by_enumeration(problem, times, ROWS[rows])
+    assert (result.status, result.value) == (("infeasible", None) if optimum is None else ("optimal", near(optimum)))
+
+
+@pytest.mark.parametrize(
+    ("name", "extra_time", "releases", "optimum"),
+    [
+        ("m3", 100, {("P1", "1"): 0.5}, 19.2581),
+        ("m3", 100, {("P1", "1"): 3, ("P2", "1"): 5}, 24.1763),
+        ("m2", 0, {("P1", "2"): 80}, 74.6812),
+    ],
+)
+@pytest.mark.parametrize("as_bound", [False, True])
+def test_releases_on_the_family_formulations(name, extra_time, releases, optimum, as_bound):
+    model = greenshop.formulate(fault("family-releases"), name, extra_time=extra_time)
+    for number, (job, release) in enumerate(releases.items()):
+        if as_bound:
+            model["S"].lo[job] = release
+        else:
+            gp.Equation(model.container, f"release{number}", definition=model["S"][job] >= release)
+    result = model.solve()
+    assert (result.status, result.value) == ("optimal", near(optimum))
+
+
+def test_an_exported_model_is_widened_too_and_comes_back(tmp_path):
+    model = greenshop.formulate(fault("family-releases"), "m2")
+    gp.Equation(model.container, "release", definition=model["S"]["P1", "2"] >= 80)
+    written = model.export(tmp_path / "mine.lp")
+    result = model.import_solution(solve_outside("highs", written.path, tmp_path)[0]["raw"])
+    assert (result.status, result.value, "widened by 80" in written.notes[0]) == ("optimal", near(74.6812), True)
+    assert model.values("S").query("k == 'P1' and i == '2'")["value"].item() == 80
+
+
+def test_where_the_horizon_may_matter_nothing_is_claimed_and_the_row_is_named(tmp_path):
+    """Slow speeds lengthen `duration` but waiting does not, so no value tells how late a better schedule could end."""
+    model = greenshop.formulate(case("flowshop-3"), "paper", objective="duration")
+    gp.Equation(model.container, "ratio", definition=model["c"]["J1", "M2"] >= 3 * model["c"]["J2", "M1"] + 400)
+    written = model.export(tmp_path / "mine.lp")
+    imported = model.import_solution(solve_outside("highs", written.path, tmp_path)[0]["raw"])
+    for result in (model.solve(), imported):
+        assert (result.status in ("feasible", "unknown"), result.bound) == (True, None)
+        assert any(note.startswith("ratio could force waiting") for note in result.notes)
+    assert written.notes[0].startswith("ratio could force waiting")
