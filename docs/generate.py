@@ -102,5 +102,7 @@ if __name__ == "__main__":
     for name in PAGES:
         (DOCS / name).write_text(page(name), encoding="utf-8")
     for problem in PROBLEMS:
-        greenshop.new(problem).save(DOCS.parent / "spreadsheets" / f"{problem}.xlsx")
+        example = DOCS.parent / "spreadsheets" / f"{problem}.xlsx"
+        example.unlink(missing_ok=True)  # or it would be kept under another name
+        greenshop.new(problem).save(example)
     greenshop.solve(greenshop.new("jobshop-power"), threads=1).plot(DOCS / "gantt.png")

@@ -35,10 +35,17 @@ class Operations:
 
     def work_before(self, duration: np.ndarray) -> np.ndarray:
         """The total duration of the job's earlier operations."""
-        return np.concatenate([np.cumsum(np.append(0.0, part[:-1])) for part in self._by_job(duration)])
+        return _sums_so_far(duration, self.position == 0)
 
     def work_after(self, duration: np.ndarray) -> np.ndarray:
-        return np.concatenate([np.cumsum(np.append(0.0, part[:0:-1]))[::-1] for part in self._by_job(duration)])
+        return _sums_so_far(duration[::-1], self.is_last[::-1])[::-1]
 
-    def _by_job(self, values: np.ndarray) -> list[np.ndarray]:
-        return np.split(values, np.flatnonzero(self.position == 0)[1:])
+
+def _sums_so_far(values: np.ndarray, begins_anew: np.ndarray) -> np.ndarray:
+    """Summed job by job, because differences of one long sum would leave rounding where there should be 0."""
+    sums, total = [], 0.0
+    for value, is_first in zip(values.tolist(), begins_anew.tolist(), strict=True):
+        total = 0.0 if is_first else total
+        sums.append(total)
+        total += value
+    return np.array(sums)

@@ -42,7 +42,7 @@ class FlowshopData:
         """[job, machine, speed]: the job alone stays within the machine's max age."""
         return self.duration <= self.max_age[:, None] * (1 + 1e-12)
 
-    @property
+    @cached_property
     def horizon(self) -> float:
         """No schedule with every job as early as its order allows ends later."""
         steps = self.duration.max(axis=2) + self.setup.max(axis=1).T + self.maintenance_time

@@ -24,6 +24,7 @@ class Activity:
     speed: str | None = None
     details: Mapping[str, Any] = field(default_factory=dict)  # added by the check, such as power or due date
     row: int | None = None  # on the sheet that it was read from
+    allowance: float = 0.0  # by how much times that a person has rounded may disagree
 
     @property
     def duration(self) -> float:

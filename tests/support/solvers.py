@@ -14,8 +14,11 @@ _NEEDS = {
     "glpk": "glpsol",
     "gurobi": "gurobipy",
     "cplex": "cplex",
+    "copt": "coptpy",
+    "xpress": "xpress",
 }
-SOLVERS = tuple(_NEEDS)
+IMPORTED = tuple(_NEEDS)
+SOLVERS = IMPORTED[:6]  # those that greenshop can also run
 OPEN_SOLVERS = SOLVERS[:4]
 
 
@@ -27,7 +30,7 @@ def need(solver):
     pytest.skip(f"{solver} is not installed")
 
 
-def solve_outside(solver, model, folder, seconds=60.0, start=None):
+def solve_outside(solver, model, folder, seconds=60.0, start=None, **options):
     """Returns the files written, by format, and the solver's log. The first is the most usual format."""
     need(solver)
     names = {
@@ -37,11 +40,15 @@ def solve_outside(solver, model, folder, seconds=60.0, start=None):
         "glpk": ("report", "numbered"),
         "gurobi": ("json", "sol"),
         "cplex": ("xml", "pool"),
+        "copt": ("json", "sol"),
+        "xpress": ("slx", "prt", "asc"),
     }[solver]
-    files = {name: folder / f"{solver}-{name}.{'json' if name == 'json' else 'sol'}" for name in names}
+    files = {
+        name: folder / f"{solver}-{name}.{name if name in ('json', 'slx', 'prt', 'asc') else 'sol'}" for name in names
+    }
     log = folder / f"{solver}.log"
     globals()[f"_{solver}"](
-        str(model), {name: str(path) for name, path in files.items()}, seconds, start and str(start), log
+        str(model), {name: str(path) for name, path in files.items()}, seconds, start and str(start), log, **options
     )
     return {name: path for name, path in files.items() if path.exists()}, log.read_text()
 
@@ -116,7 +123,7 @@ def _gurobi(model, files, seconds, start, log):
             gurobi.write(files["sol"])
 
 
-def _cplex(model, files, seconds, start, log):
+def _cplex(model, files, seconds, start, log, gap=None):
     import cplex
 
     with log.open("w") as stream, cplex.Cplex() as problem:
@@ -127,8 +134,37 @@ def _cplex(model, files, seconds, start, log):
             problem.MIP_starts.read(start)
         problem.parameters.timelimit.set(seconds)
         problem.parameters.threads.set(1)
+        if gap:
+            problem.parameters.mip.tolerances.mipgap.set(gap)
         problem.solve()
         if problem.solution.is_primal_feasible():
             problem.solution.write(files["xml"])
             if problem.get_problem_type() != problem.problem_type.LP:
                 problem.solution.pool.write(files["pool"])
+
+
+def _copt(model, files, seconds, start, log):
+    import coptpy
+
+    copt = coptpy.Envr().createModel()
+    copt.setLogFile(str(log))
+    copt.read(model)
+    copt.setParam("TimeLimit", seconds)
+    copt.setParam("Threads", 1)
+    copt.solve()
+    for path in files.values() if copt.hasmipsol else ():
+        copt.write(path)
+
+
+def _xpress(model, files, seconds, start, log):
+    import xpress
+
+    problem = xpress.problem()
+    problem.setLogFile(str(log))
+    problem.readProb(model)
+    problem.controls.timelimit, problem.controls.threads = max(seconds, 0.001), 1
+    problem.optimize()
+    if problem.attributes.mipsols:
+        problem.writeSlxSol(files["slx"])
+        problem.writePrtSol(files["prt"])
+        problem.writeSol(files["asc"].removesuffix(".asc"))

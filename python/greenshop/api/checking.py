@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from greenshop.schedule import Verdict, tidy
 from greenshop.workbook.faults import Faults
 from greenshop.workbook.loading import load_sheets
 from greenshop.workbook.reading import find_sheet
-from greenshop.workbook.schedules import SCHEDULE, EditedSchedule
+from greenshop.workbook.schedules import SCHEDULE, EditedSchedule, as_typed
 
 
 @dataclass(frozen=True)
@@ -47,6 +47,7 @@ def check(path: files.PathLike) -> Check:
     if edited is None:
         cause = instance._problem.impossible(instance._data)
         return Check(instance.problem, False, (f"{path}: {cause}",) if cause else (), {}, {}, instance.warnings)
+    remarks = edited.stale_rows(verdict.schedule) + edited.rounded_times(verdict.schedule)
     by_row = sorted(verdict.violations, key=lambda violation: (violation.activity and violation.activity.row) or 0)
     return Check(
         problem=instance.problem,
@@ -54,7 +55,7 @@ def check(path: files.PathLike) -> Check:
         violations=tuple(dict.fromkeys(map(edited.located, by_row))),
         measures={name: tidy(value) for name, value in verdict.measures.items()},
         parts={name: tidy(value) for name, value in verdict.parts.items()},
-        warnings=instance.warnings + (() if by_row else edited.stale_rows(verdict.schedule)),
+        warnings=instance.warnings + (() if by_row else remarks),
     )
 
 
@@ -64,7 +65,8 @@ def saved_schedule(instance: Instance) -> Verdict | None:
         schedule = _replayed(instance.path)[2].schedule if instance.path else ()
     except InputError:
         return None
-    verdict = instance._problem.check(instance._data, schedule)  # the file may have changed since it was read
+    # The file may have changed since it was read, and a rounded schedule is not exact enough to pass on.
+    verdict = instance._problem.check(instance._data, [replace(row, allowance=0.0) for row in schedule])
     return None if verdict.violations else verdict
 
 
@@ -77,4 +79,7 @@ def _replayed(path: files.PathLike) -> tuple[Instance, EditedSchedule | None, Ve
         return instance, None, Verdict()
     values = (value for rows in instance._content.tables.values() for row in rows for value in row.values.values())
     activities = edited.activities([value for value in values if isinstance(value, str)])
-    return instance, edited, instance._problem.check(instance._data, activities)
+    verdict = instance._problem.check(instance._data, activities)
+    if verdict.violations:
+        verdict = instance._problem.check(instance._data, as_typed(activities))
+    return instance, edited, verdict

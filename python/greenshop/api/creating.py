@@ -13,7 +13,7 @@ from greenshop import files
 from greenshop.api.instance import Instance, from_tables
 from greenshop.errors import InputError, choose
 from greenshop.problems import PROBLEMS
-from greenshop.workbook.loading import MOST_CELLS
+from greenshop.workbook.loading.limits import MOST_CELLS
 
 
 def new(problem: str) -> Instance:

@@ -39,7 +39,8 @@ class Front:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
         head = {"problem": self.problem, "objectives": list(self.objectives), "complete": self.complete}
-        return head | {"notes": list(self.notes), "points": [point.to_dict() for point in self.points]}
+        remarks = {"notes": list(self.notes), "warnings": list(self._instance.warnings)}
+        return head | remarks | {"points": [point.to_dict() | {"warnings": []} for point in self.points]}
 
     def save(self, path: files.PathLike) -> Path:
         """Write the front, its chart and every schedule. Returns where they went, as `Result.save` does."""

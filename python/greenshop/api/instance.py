@@ -66,6 +66,10 @@ class Instance:
     def _add_sheets(self, book: Workbook) -> None:
         inputs.add_inputs(book, SCHEMAS[self.problem], self._content)
 
+    def _unit_of(self, measure: str) -> str:
+        """Empty unless the workbook's headers tell."""
+        return self._content.units.get(self._problem.quantities.get(measure, ""), "")
+
     def _measure(self, name: str) -> str:
         return choose(name, self._problem.objectives, f"a measure of {self.problem}")
 

@@ -14,7 +14,8 @@ from greenshop.errors import InputError
 from greenshop.schedule import Activity, tidy
 from greenshop.search.driver import Driver
 from greenshop.search.state import Search
-from greenshop.workbook import results, saving, style
+from greenshop.workbook import results, saving, style, summary
+from greenshop.workbook.decimals import most_decimals
 from greenshop.workbook.schedules import schedule_rows
 
 if TYPE_CHECKING:
@@ -76,8 +77,9 @@ class Result:
             "options",
             "seconds",
         )
+        remarks = {"notes": list(self.notes), "warnings": list(self._instance.warnings)}
         schedule = [activity.as_dict() for activity in self._activities]
-        return {name: getattr(self, name) for name in names} | {"notes": list(self.notes), "schedule": schedule}
+        return {name: getattr(self, name) for name in names} | remarks | {"schedule": schedule}
 
     def save(self, path: files.PathLike) -> Path:
         """Write the result workbook. Returns where it went: under another name if `path` cannot be written.
@@ -86,8 +88,8 @@ class Result:
         """
         target, book = files.check_output(path, [self._instance.path], (".xlsx",)), style.new_book()
         picture = self._chart("png")
-        results.add_summary(book, self)
-        results.add_schedule(book, self._activities, self._machines, picture)
+        summary.add_summary(book, self)
+        results.add_schedule(book, self._activities, self._machines, self._instance._content, picture)
         self._instance._add_sheets(book)
         return saving.save(book, target, self._origin)
 
@@ -97,13 +99,15 @@ class Result:
         return files.write_somewhere(target, self._chart(target.name.lower()[-3:]))
 
     def _chart(self, kind: str) -> bytes:
-        from greenshop.workbook.gantt import draw
+        from greenshop.workbook.gantt import Gantt
 
         if self.value is None:
             raise InputError(f"There is no schedule to write: the status is {self.status}.")
         limits = self._instance._problem.power_limits
-        title = f"{self.problem}: {self.objective} {self.value:.8g} ({self.status})"
-        return draw(self._activities, self._machines, limits(self._instance._data) if limits else None, title, kind)
+        value = f"{round(self.value, most_decimals([self.value])):.15g} {self._instance._unit_of(self.objective)}"
+        title = f"{self.problem}: {self.objective} {value.strip()} ({self.status})"
+        profile = limits(self._instance._data) if limits else None
+        return Gantt(self._activities, self._machines, profile, self._instance._content.units).draw(title, kind)
 
 
 def data_frame(table: tuple[list[str], list[list[Any]]]) -> pd.DataFrame:

@@ -40,7 +40,7 @@ def _root(
 
 def _read(book: Path) -> greenshop.Instance:
     instance = greenshop.read_instance(book)
-    printing.remarks(f"warning: {warning}" for warning in instance.warnings)
+    printing.warnings(instance.warnings)
     return instance
 
 
@@ -82,7 +82,7 @@ class _Delivery:
             printing.as_json(found.to_dict() | {"errors": error.faults})
             raise typer.Exit(2) from None
         if self.as_json:
-            printing.as_json(found.to_dict() | written)
+            printing.as_json(found.to_dict() | written | printing.MOVES.as_dict())
         raise typer.Exit(0 if has_schedule else 1)
 
 
@@ -195,7 +195,7 @@ def pareto(
 def check(book: o.Book, json: o.Json = False) -> None:
     """List the faults of a workbook, or the rules that its edited schedule breaks."""
     found = greenshop.check(book)
-    printing.remarks(f"warning: {warning}" for warning in found.warnings)
+    printing.warnings(found.warnings)
     if json:
         printing.as_json(found.to_dict())
     else:
@@ -295,7 +295,7 @@ def compare(
     comparison = greenshop.compare(books, output, progress=True, **ways, **goal, **effort)
     printing.remarks(comparison.notes)
     if json:
-        printing.as_json(comparison.to_dict())
+        printing.as_json(comparison.to_dict() | printing.MOVES.as_dict())
     else:
         print(f"Wrote {comparison.path}")
     raise typer.Exit(0 if comparison.complete else 130)

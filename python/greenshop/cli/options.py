@@ -12,7 +12,7 @@ from greenshop.errors import InputError
 
 PROBLEM_NAMES = "family, flowshop, flowshop-maintenance, jobshop-power or flexible-jobshop"
 
-Book = Annotated[Path, Argument(help="The workbook (.xlsx or .xlsm).", metavar="BOOK", show_default=False)]
+Book = Annotated[Path, Argument(help="The workbook (.xlsx, .xlsm, .xls or .ods).", metavar="BOOK", show_default=False)]
 Problem = Annotated[str, Argument(help=f"One of {PROBLEM_NAMES}.", metavar="PROBLEM", show_default=False)]
 NewBook = Annotated[Path, Option("--output", "-o", help="The workbook to write (.xlsx).", show_default=False)]
 ResultBook = Annotated[Path | None, Option("--output", "-o", help="The result workbook; NAME.result.xlsx if left out.")]

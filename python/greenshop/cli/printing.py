@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import json
+import logging
+import re
 import sys
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -12,12 +15,48 @@ from greenshop.schedule import shown
 if TYPE_CHECKING:
     from greenshop import Check, Export, Front, Result
 
-_MOST_ROWS = 40
+_MOST_ROWS, _MOST_WARNINGS, _MOST_ALIKE, _MOST_ORDERS, _LINE = 25, 12, 12, 8, 120
+
+
+class _Moves(logging.Handler):
+    """Tells of each file that is moved aside, and remembers it for the JSON."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.kept: list[str] = []
+
+    def emit(self, record: logging.LogRecord) -> None:
+        remarks([record.getMessage()])
+        if hasattr(record, "kept"):
+            self.kept.append(str(record.kept))
+
+    def as_dict(self) -> dict[str, list[str]]:
+        return {"kept": self.kept} if self.kept else {}
+
+
+MOVES = _Moves()
 
 
 def remarks(lines: Iterable[str]) -> None:
     for line in lines:
         print(line, file=sys.stderr)
+
+
+def warnings(found: Sequence[str]) -> None:
+    remarks(f"warning: {warning}" for warning in found[:_MOST_WARNINGS])
+    if len(found) > _MOST_WARNINGS:
+        remarks([f"... and {len(found) - _MOST_WARNINGS} more warnings. A result's Summary lists all, as does --json."])
+
+
+def faults(found: Sequence[str]) -> None:
+    """All that differ, but only a few of each kind: a column of dates would give one for every row."""
+    counts: Counter[str] = Counter()
+    for fault in found:
+        kind = re.sub(r'"[^"]*"|\d+', "", fault)
+        counts[kind] += 1
+        remarks([fault] if counts[kind] <= _MOST_ALIKE else [])
+    if left_out := sum(max(count - _MOST_ALIKE, 0) for count in counts.values()):
+        remarks([f"... and {left_out} more like these. --json lists them."])
 
 
 def as_json(content: Mapping[str, Any]) -> None:
@@ -56,13 +95,20 @@ def result(found: Result) -> None:
         print(f"measures: {_numbers(found.measures)}")
     if found.parts:
         print(f"parts: {_numbers(found.parts)}")
+    print(*_orders(found), sep="\n")
+
+
+def _orders(found: Result) -> list[str]:
+    """The order of the jobs on each machine if that is short, and otherwise only the size of the plan."""
     lanes: dict[str, dict[Any, str]] = {}
     for row in found._activities:
         if row.kind == "process":
             lanes.setdefault(row.machine, {})[row.job, row.operation] = str(row.job)
-    for machine, jobs in list(lanes.items())[:_MOST_ROWS]:
-        names = list(jobs.values())
-        print(f"order on {machine}: {' '.join(names[:_MOST_ROWS])}{' ...' if len(names) > _MOST_ROWS else ''}")
+    lines = [f"order on {machine}: {' '.join(jobs.values())}" for machine, jobs in lanes.items()]
+    if len(lines) <= _MOST_ORDERS and max(map(len, lines)) <= _LINE:
+        return lines
+    jobs = {job for lane in lanes.values() for job in lane.values()}
+    return [f"plan: {len(jobs)} jobs, {sum(map(len, lanes.values()))} operations, {len(lanes)} machines in use"]
 
 
 def front(found: Front) -> None:
@@ -86,10 +132,13 @@ def export(written: Export) -> None:
 
 def check(found: Check) -> None:
     if not found.valid:
-        print(*found.violations, sep="\n")
+        print(*found.violations[:_MOST_ROWS], sep="\n")
+        if len(found.violations) > _MOST_ROWS:
+            print(f"... and {len(found.violations) - _MOST_ROWS} more broken rules. --json lists them all.")
     elif not found.has_schedule:
         print(f"This is a sound {found.problem} workbook. It holds no schedule to check.")
     else:
-        print(f"The schedule keeps every rule.\nmeasures: {_numbers(found.measures)}")
+        print("The schedule keeps every rule" + (" that was read." if found.warnings else "."))
+        print(f"measures: {_numbers(found.measures)}")
         if found.parts:
             print(f"parts: {_numbers(found.parts)}")

@@ -122,6 +122,7 @@ def compare(
         ("MIP start", "yes" if start else "no"),
     ]
     settings += [*((f"limit on {name}", cap) for name, cap in (limits or {}).items()), ("greenshop", __version__)]
+    settings += [("warning", warning) for instance in instances.values() for warning in instance.warnings]
     origin = f"compare {[instance._origin for instance in instances.values()]} {objective} {limits}"
     written = saving.save(tables.workbook(rows, settings, notes), target, origin)
     return Comparison(written, not left, tuple(disagreements), tuple(notes), tuple(rows))

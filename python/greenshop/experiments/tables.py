@@ -13,7 +13,7 @@ from openpyxl.styles import PatternFill
 from greenshop.experiments.runs import Row
 from greenshop.schedule import shown, tidy
 from greenshop.search.state import closes_gap
-from greenshop.workbook import figures, style
+from greenshop.workbook import decimals, figures, style
 
 Table = tuple[list[str], list[list[Any]]]
 _NUMBERS = ("rows", "binaries", "continuous", "LP relaxation", "value", "bound", "gap", "nodes", "time")
@@ -103,16 +103,21 @@ def _grouped(rows: Sequence[Row], *names: str) -> dict[tuple[Any, ...], list[Row
 
 def workbook(rows: Sequence[Row], settings: Sequence[Sequence[Any]], notes: Sequence[str]) -> Workbook:
     book = style.new_book()
-    sheet = style.add_table(book, "Runs", *runs_table(rows), filters=True)
+    sheet = style.add_results(book, "Runs", *runs_table(rows))
     for number, row in enumerate(rows, 2):
         sheet.cell(number, COLUMNS.index("gap") + 1).number_format = "0.00%"
         for cell in sheet[number] if row.get("flag") else ():
             cell.fill = _ALARM
-    style.add_table(book, "Groups", *groups_table(rows), filters=True)
-    style.add_table(book, "Values", *_side_by_side(rows, "workbook", "value"), filters=True)
+    header, lines = groups_table(rows)
+    sheet = style.add_table(book, "Groups", header, lines, filters=True)
+    for number, line in enumerate(lines, 2):  # each row is another figure, of its own size
+        code = "0.00%" if line[5] == "gap" else decimals.number_format([one for one in line[7:] if one is not None])
+        for cell in sheet[number][7:]:
+            cell.number_format = code
+    style.add_results(book, "Values", *_side_by_side(rows, "workbook", "value"))
 
     header, lines = _side_by_side(rows, "group", "time")
-    sheet, chart = style.add_table(book, "Mean time", header, lines), BarChart()
+    sheet, chart = style.add_results(book, "Mean time", header, lines), BarChart()
     chart.add_data(Reference(sheet, 2, 1, len(header), len(lines) + 1), titles_from_data=True)
     chart.set_categories(Reference(sheet, 1, 2, 1, len(lines) + 1))
     for number, series in enumerate(chart.series):

@@ -59,6 +59,7 @@ class Problem:
     size: Callable[[Any], str]  # instances of one size form a group in `compare`
     # (text, file name, the instance wanted of several)
     text_formats: Mapping[str, Callable[[str, str, str | None], Tables]] = field(default_factory=dict)
+    quantities: Mapping[str, str] = field(default_factory=dict)  # which measures are a time, a power or an energy
     front: tuple[str, ...] = ()  # the objectives of `pareto` by default
     impossible: Callable[[Any], str | None] = lambda data: None  # a plain cause, in a planner's words
     # A time by which every schedule within these caps on its measures has ended.

@@ -12,7 +12,7 @@ from greenshop.schedule import Activity, tidy
 from greenshop.workbook.schema import Column, Record
 
 JOB = Column("job", "The job's name. Leave it blank to continue the job above.", "label", fills_down=True)
-OPERATION = Column("operation", "Orders the operations of a job.", signed=True, fills_down=True)
+OPERATION = Column("operation", "Orders the operations of a job.", signed=True, fills_down=True, is_ordinal=True)
 
 
 def grouped(records: Sequence[Record]) -> list[list[Record]]:

@@ -11,13 +11,13 @@ from greenshop.errors import suggestion
 from greenshop.schedule import Activity, Violation, shown
 
 
-def exceeds(value: float, most: float) -> bool:
-    """Whether the difference is more than rounding."""
-    return value > most + 1e-6 + 1e-11 * abs(most)
+def exceeds(value: float, most: float, row: Activity) -> bool:
+    """Whether one time is later or longer than another, by more than the rounding that the row is allowed."""
+    return value > most + max(1e-6, row.allowance) + 1e-11 * abs(most)
 
 
-def differs(value: float, other: float) -> bool:
-    return exceeds(value, other) or exceeds(other, value)
+def differs(value: float, other: float, row: Activity) -> bool:
+    return exceeds(value, other, row) or exceeds(other, value, row)
 
 
 def named(activity: Activity) -> str:
@@ -39,12 +39,12 @@ def by_machine(activities: Iterable[Activity]) -> dict[str, list[Activity]]:
 
 
 def malformed(activities: Iterable[Activity], jobs: Sequence[str], machines: Sequence[str]) -> Iterator[Violation]:
-    known_jobs = set(jobs)
+    known_jobs, known_machines = set(jobs), set(machines)
     for activity in activities:
         if activity.job not in known_jobs:
             job = activity.job or ""
             yield Violation(f'there is no job "{job}".{suggestion(job, jobs)}', activity, "job")
-        if activity.machine not in machines:
+        if activity.machine not in known_machines:
             hint = suggestion(activity.machine, machines)
             yield Violation(
                 f'{activity.job} is on "{activity.machine}", which is no machine.{hint}', activity, "machine"
@@ -77,7 +77,7 @@ def group_rows(
 
 
 def wrong_duration(activity: Activity, duration: float) -> Iterator[Violation]:
-    if differs(activity.end, activity.start + duration):
+    if differs(activity.end, activity.start + duration, activity):
         yield Violation(
             f"{named(activity)} lasts {shown(activity.duration)} but takes {shown(duration)} on {activity.machine}, "
             f"so it should end at {shown(activity.start + duration)}.",
@@ -90,9 +90,9 @@ def overlaps(activities: Iterable[Activity]) -> Iterator[Violation]:
     for machine, lane in by_machine(activities).items():
         running: list[Activity] = []
         for activity in sorted(lane, key=lambda one: one.start):
-            running = [other for other in running if exceeds(other.end, activity.start)]
+            running = [other for other in running if exceeds(other.end, activity.start, activity)]
             for other in running[:3]:
-                if exceeds(activity.end, other.start):
+                if exceeds(activity.end, other.start, activity):
                     yield Violation(
                         f"{named(activity)} starts on {machine} at {shown(activity.start)}, but {named(other)} "
                         f"is there until {shown(other.end)}.",
@@ -104,7 +104,7 @@ def overlaps(activities: Iterable[Activity]) -> Iterator[Violation]:
 def out_of_order(route: Sequence[Activity]) -> Iterator[Violation]:
     """`route` is one job's operations, in their order."""
     for earlier, later in pairwise(route):
-        if exceeds(earlier.end, later.start):
+        if exceeds(earlier.end, later.start, later):
             yield Violation(
                 f"{named(later)} starts at {shown(later.start)}, before operation {shown(earlier.operation or 0)} "
                 f"ends at {shown(earlier.end)}.",

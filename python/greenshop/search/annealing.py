@@ -59,5 +59,6 @@ class Annealing:
             if best_value[0] < search.value * (1 - 1e-9) and time.monotonic() > offered + 2:
                 self.offer(best)
                 offered = time.monotonic()
-        if best_value[0] < np.inf:
+        # One that is no better may still be worth a look, but not when time is up and checks are slow.
+        if best_value[0] < (np.inf if search.remaining else search.value):
             self.offer(best)

@@ -4,29 +4,41 @@ from __future__ import annotations
 
 import hashlib
 import importlib
+import os
 import platform
 import subprocess
 import sys
 import threading
 import time
+from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
 
 from greenshop.search.state import Search
 
-_compilers: dict[str, subprocess.Popen[bytes]] = {}
+_is_compiling: dict[str, Callable[[], bool]] = {}
 _lock = threading.Lock()
 
 
 def prepare(name: str) -> None:
     """Start compiling the module's kernels, unless they are in numba's cache. It must have `warm_up` and `KERNEL`."""
+    import numba
+
     with _lock:
-        if name not in _compilers and not _marker(importlib.import_module(name)).exists():
-            quiet = subprocess.DEVNULL
+        if name in _is_compiling:
+            return
+        module = importlib.import_module(name)
+        if module.KERNEL.stats.cache_path is None:  # with nowhere to keep them, no other process can help
+            thread = threading.Thread(target=module.warm_up, daemon=True)
+            thread.start()
+            _is_compiling[name] = thread.is_alive
+        elif not _marker(module).exists():
+            quiet, environment = subprocess.DEVNULL, os.environ | {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR}
             command = [sys.executable, "-P", "-m", __name__, name]
-            _compilers[name] = subprocess.Popen(
-                command, stdin=quiet, stdout=quiet, stderr=quiet, start_new_session=True
+            process = subprocess.Popen(
+                command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment, start_new_session=True
             )
+            _is_compiling[name] = lambda: process.poll() is None
 
 
 def kernels(name: str, search: Search) -> ModuleType | None:
@@ -34,7 +46,7 @@ def kernels(name: str, search: Search) -> ModuleType | None:
     if search.done:
         return None
     prepare(name)
-    while name in _compilers and _compilers[name].poll() is None:
+    while name in _is_compiling and _is_compiling[name]():
         if search.done:
             search.notes.append("Time ran out while the local search was being compiled. That happens only once.")
             return None

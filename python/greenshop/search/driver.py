@@ -126,7 +126,12 @@ class Driver:
         previous = search.request.objective
         for turn, measure in enumerate(measures):
             left = deadline - time.monotonic()
-            if search.best is None or left < 0.05 or self.stop.is_set() or self.way.method not in (None, "auto"):
+            if (
+                search.best is None
+                or left < 0.05 + 4 * search.check_seconds
+                or self.stop.is_set()
+                or self.way.method not in (None, "auto")
+            ):
                 return
             held[previous], previous = tidy(search.best.measures[previous]), measure
             share = 1 if turn == len(measures) - 1 else 0.8

@@ -32,7 +32,7 @@ def exact_then_local(
         if finished:
             return
     if (kernels := compiling.kernels(kernel_module, search)) is not None:
-        local(search, kernels, search.deadline - (closing * total if exact else 0))
+        local(search, kernels, time.monotonic() + search.remaining - (closing * total if exact else 0))
     if exact is not None and not search.done:
         exact(search, search.remaining)
 
@@ -50,8 +50,8 @@ def in_threads(search: Search, worker: Callable[[np.random.Generator], None]) ->
 class Pace:
     """How many iterations to give a kernel so that it returns often enough to look at the clock."""
 
-    def __init__(self, iterations: int = 100) -> None:
-        self.iterations = iterations
+    def __init__(self) -> None:
+        self.iterations = 1
 
     def run(self, kernel: Callable[[int], object], seconds: float = 0.02) -> None:
         began = time.monotonic()

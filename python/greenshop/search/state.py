@@ -5,9 +5,9 @@ from __future__ import annotations
 import math
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from gams_models.request import Request
 from greenshop.schedule import Activity, Verdict
@@ -15,6 +15,9 @@ from greenshop.schedule import Activity, Verdict
 if TYPE_CHECKING:
     from greenshop.problems.problem import Problem
 
+_Result = TypeVar("_Result")
+_CHECKS_KEPT = 2  # writing a schedule out takes about as long as checking it
+_BRIEF, _MOMENT = 0.1, 0.5  # seconds
 OPTIMAL_GAP = 1e-6
 DUST = 1e-12  # what rounding leaves of a zero; all other tolerances are relative, so that units do not matter
 
@@ -57,6 +60,7 @@ class Search:
     notes: list[str] = field(default_factory=list)
     tools: list[str] = field(default_factory=list)  # solvers and algorithms that took part
     needs_proof: bool = True  # false while ties are broken
+    check_seconds: float = 0.0  # what the last check took
 
     def __post_init__(self) -> None:
         self.deadline = time.monotonic() + self.seconds
@@ -71,7 +75,12 @@ class Search:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.stop.is_set() else max(self.deadline - time.monotonic(), 0.0)
+        """The seconds that are left to search, after those that it takes to check one last schedule."""
+        return (
+            0.0
+            if self.stop.is_set()
+            else max(self.deadline - time.monotonic() - _CHECKS_KEPT * self.check_seconds, 0.0)
+        )
 
     @property
     def bound(self) -> float | None:
@@ -96,9 +105,28 @@ class Search:
     def done(self) -> bool:
         return self.settled or self.remaining <= 0
 
+    def has_time_for(self, seconds: float) -> bool:
+        """For work that cannot be interrupted, and is thought to take that long. A moment is always granted."""
+        return seconds <= max(self.remaining, _MOMENT)
+
+    def if_in_time(self, work: Callable[[], _Result], share: float) -> _Result | None:
+        """For work that cannot be interrupted. None if it needs more than `share` of the time that is left.
+
+        It then runs on by itself, so it must release the GIL and change nothing.
+        """
+        results: list[_Result] = []
+        thread = threading.Thread(target=lambda: results.append(work()), daemon=True)
+        deadline = time.monotonic() + max(share * self.remaining, _BRIEF)
+        thread.start()
+        while thread.is_alive() and time.monotonic() < deadline and not self.stop.is_set():
+            thread.join(_BRIEF)
+        return results[0] if results else None
+
     def offer(self, activities: Sequence[Activity]) -> bool:
         """Check a schedule, and keep it if it is the best yet. Returns whether it is valid and within the limits."""
+        began = time.thread_time()
         verdict = self.problem.check(self.data, activities)
+        self.check_seconds = time.thread_time() - began
         if verdict.violations:
             self.failed_check = verdict.violations[0].message
             return False

@@ -36,6 +36,10 @@ def load(matrix: Matrix) -> Any:
     return highs
 
 
+def is_infeasible(highs: Any) -> bool:
+    return highs.getModelStatus() in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible)
+
+
 def run(job: Job, watch: Watch) -> Outcome:
     highs = load(job.matrix)
     options = {

@@ -2,39 +2,21 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from greenshop.errors import suggestion
-from greenshop.workbook import cells
+from greenshop.schedule import shown
+from greenshop.workbook import cells, units
 from greenshop.workbook.faults import Faults
-from greenshop.workbook.schema import Column, Content
-from greenshop.workbook.sheets import Sheet
-
-# How each unit is spelt, for each kind of quantity.
-_UNITS = {
-    "time": {
-        "seconds": "s|secs?|seconds?",
-        "minutes": "mins?|minutes?",
-        "hours": "h|hrs?|hours?",
-        "days": "d|days?",
-        "weeks": "weeks?",
-    },
-    "power": {"W": "w|watts?", "kW": "kw|kilowatts?", "MW": "mw|megawatts?", "hp": "hp"},
-}
-_ENERGY_UNITS = {
-    "wh": ("hours", "W"),
-    "kwh": ("hours", "kW"),
-    "mwh": ("hours", "MW"),
-    "j": ("seconds", "W"),
-    "kj": ("seconds", "kW"),
-}
+from greenshop.workbook.schema import Column, Content, Table
+from greenshop.workbook.sheets import Sheet, Shown
 
 
 class CellReader:
     def __init__(self, sheets: Sequence[Sheet], content: Content, faults: Faults) -> None:
-        self.content, self.faults = content, faults
+        self.content, self.faults, self.units = content, faults, units.StatedUnits(faults)
         self.decimal_commas = any(
             type(value) is str and cells.DECIMAL_COMMA.fullmatch(value)
             for sheet in sheets
@@ -42,8 +24,9 @@ class CellReader:
             for value in row.values()
         )
         self._known: dict[str, dict[str, str]] = {}
-        self._units: dict[str, tuple[str, str]] = {}  # the first that is stated for each quantity, and where
-        self._energy_unit: tuple[str, str] | None = None
+        # By column, and by sheet for the labels that it lists: a number's label where its format shows more.
+        self._formatted: dict[str, dict[str, str]] = {}
+        self._units_in_formats: set[tuple[str, str]] = set()
 
     def read(self, value: Any, column: Column, place: str) -> Any:
         """The cell's value; None, with a fault, if it has no good one."""
@@ -53,68 +36,92 @@ class CellReader:
             return column.default
         try:
             if column.kind != "label":
-                return cells.number(value, column, self.decimal_commas)
+                return self._number(value, column, place)
             label = cells.label(value)
         except cells.BadCell as reason:
             self.faults.error(place, f"{column.name} {reason}.")
             return None
         if column.choices:
-            chosen = next((name for name in column.choices if cells.folded(name) == cells.folded(label)), None)
-            if chosen is None:
-                self.faults.error(
-                    place, f'{column.name} "{label}" is not {column.rule}.{suggestion(label, column.choices)}'
-                )
-            return chosen
-        return self.listed(label, column.name, column.refers_to, place) if column.refers_to else label
+            return self._choice(label, column, place)
+        if column.refers_to:
+            return self._listed(value, label, column, place)
+        return label if isinstance(value, Shown) else self._formatted.get(column.name, {}).get(label, label)
+
+    def _number(self, value: Any, column: Column, place: str) -> float:
+        number = cells.number(value, column, self.decimal_commas)
+        if isinstance(value, Shown) and (column.name, value.suffix) not in self._units_in_formats:
+            self._units_in_formats.add((column.name, value.suffix))
+            if units.unit_named(value.suffix):
+                self.units.note(value.suffix, column, place)
+        if number > column.usually_up_to:
+            self.faults.warn(
+                place,
+                f"{column.name} is {shown(number)}, and is read as {shown(100 * number)}%. "
+                f"If {shown(number)}% was meant, type {shown(number / 100)}.",
+            )
+        return number
+
+    def _choice(self, label: str, column: Column, place: str) -> str | None:
+        chosen = next((name for name in column.choices if cells.folded(name) == cells.folded(label)), None)
+        if chosen is None:
+            hint = suggestion(label, column.choices)
+            self.faults.error(place, f'{column.name} "{label}" is not {column.rule}.{hint}')
+        return chosen
+
+    def _listed(self, value: Any, label: str, column: Column, place: str) -> str | None:
+        sheet, known = column.refers_to, self.find(value, column.refers_to)
+        if known is None and self._known[sheet]:  # an unreadable sheet has been reported already
+            hint = suggestion(label, self._known[sheet].values())
+            self.faults.error(place, f'{column.name} "{label}" is not on the {sheet} sheet.{hint}')
+        elif known is not None and known != label and known.casefold() == label.casefold():
+            self.faults.warn(place, f'{column.name} "{label}" is read as "{known}".')
+        return known
 
     def find(self, value: Any, sheet: str) -> str | None:
-        """The label on that sheet which a cell names, if any."""
+        """The label on that sheet which a cell names, if any. A number names it however either is formatted."""
         if sheet not in self._known:
-            self._known[sheet] = {label.casefold(): label for label in self.content.labels(sheet)}
+            listed = {label.casefold(): label for label in self.content.labels(sheet)}
+            self._known[sheet] = self._formatted.get(sheet, {}) | listed
         try:
-            return self._known[sheet].get(cells.label(value).casefold())
+            return self._known[sheet].get(cells.label(value).casefold()) or self._known[sheet].get(
+                cells.unformatted(value)
+            )
         except cells.BadCell:
             return None
 
-    def listed(self, label: str, noun: str, sheet: str, place: str) -> str | None:
-        known = self.find(label, sheet)
-        if known is None and self._known[sheet]:  # an unreadable sheet has been reported already
-            hint = suggestion(label, self._known[sheet].values())
-            self.faults.error(place, f'{noun} "{label}" is not on the {sheet} sheet.{hint}')
-        elif known is not None and known != label:
-            self.faults.warn(place, f'{noun} "{label}" is read as "{known}".')
-        return known
+    def learn_formatted_labels(self, sheet: Sheet, rows: list[int], columns: dict[int, Column], table: Table) -> None:
+        """So that a plain 7 is the job that another row shows as 0007."""
+        for position, column in columns.items():
+            if column.kind == "label" and not column.refers_to:
+                values = (sheet.rows[row].get(position) for row in reversed(rows))
+                labels = {cells.unformatted(one): cells.label(one) for one in values if isinstance(one, Shown)}
+                self._formatted[column.name] = labels
+                if column == table.columns[0]:
+                    self._formatted[table.name] = labels
 
-    def note_unit(self, written: str, column: Column, place: str) -> None:
-        """Nothing is converted, so a header's unit must be the column's own, or else that of the other columns."""
-        if written in ("%", "percent", "per cent") and column.kind == "number":
-            self.faults.error(
-                place, f"{column.name} is headed as a percentage. Write 5% as 0.05, and drop the unit from the header."
-            )
-        if column.unit == "energy" and written in _ENERGY_UNITS:
-            self._energy_unit = written, place
-        for quantity, spellings in _UNITS.items():
-            unit = next((name for name, spelling in spellings.items() if re.fullmatch(spelling, written)), None)
-            if unit and column.unit in spellings and unit != column.unit:
-                self.faults.error(place, f"{column.name} is given in {unit}, but must be in {column.unit}. Convert it.")
-            elif unit and column.unit == quantity:
-                other, where = self._units.setdefault(quantity, (unit, place))
-                if unit != other:
-                    self.faults.error(
-                        place, f"{column.name} is in {unit}, but {where} is in {other}. Use one unit of {quantity}."
-                    )
-            elif unit and quantity == "power" and column.unit.startswith("kWh"):
-                self.faults.warn(place, f"{column.name} is read as {column.unit}, not as {unit}.")
+    def unformatted_names(self, label: str) -> tuple[str, ...]:
+        return tuple({plain for labels in self._formatted.values() for plain, one in labels.items() if one == label})
 
-    def compare_energy_unit(self) -> None:
-        if self._energy_unit is not None:
-            written, place = self._energy_unit
-            stated = [
-                self._units.get(quantity, (implied, ""))[0]
-                for quantity, implied in zip(_UNITS, _ENERGY_UNITS[written], strict=True)
-            ]
-            if tuple(stated) != _ENERGY_UNITS[written]:
-                self.faults.warn(
-                    place,
-                    f"this is read as {stated[1]} times {stated[0]}, whatever its header says: nothing is converted.",
-                )
+    def with_unformatted_names(self, columns: dict[str, Column]) -> dict[str, Column]:
+        """A column that is named after a machine may be headed by its number."""
+        return {
+            key: column if key == column.name else replace(column, other_names=self.unformatted_names(column.name))
+            for key, column in columns.items()
+        }
+
+    def note_unit(self, written: str, column: Column, place: str, key: tuple[str, str]) -> None:
+        """`key` is the sheet and column under which the unit is written again."""
+        self.units.note(written, column, place)
+        if written:
+            self.content.header_units.setdefault(key, written)
+
+    def doubt_unit(self, written: str, column: Column, place: str) -> None:
+        """For a unit in a title, which may or may not be meant for the column."""
+        unit = units.unit_named(written)
+        if unit is not None and column.unit not in (unit.name, unit.quantity):
+            self.faults.warn(place, f"this names {unit.name}, but the table's numbers are read as {column.unit}.")
+
+    def not_read(self, place: str, group: str, kind: str, name: str) -> None:
+        """`group` is the heading under which a result lists it."""
+        self.faults.warn(place, f'the {kind} "{name}" is not read.')
+        self.content.not_read.setdefault(group, []).append(name)

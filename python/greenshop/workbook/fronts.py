@@ -8,8 +8,7 @@ from openpyxl import Workbook
 from openpyxl.chart import Reference, ScatterChart, Series
 from openpyxl.utils import get_column_letter
 
-from greenshop.workbook import figures, results, style
-from greenshop.workbook.schedules import schedule_rows
+from greenshop.workbook import figures, results, style, summary
 
 if TYPE_CHECKING:
     from greenshop.api.fronts import Front
@@ -25,21 +24,19 @@ def front_rows(front: Front) -> tuple[list[str], list[list[Any]]]:
 
 
 def add_front(book: Workbook, front: Front) -> None:
-    lines: list[results.Line] = [
+    lines: list[summary.Line] = [
         ("problem", front.problem, ""),
         ("objectives", "", ", ".join(front.objectives)),
         ("points", len(front.points), "None of them is as good as another in every objective."),
         ("complete", "yes" if front.complete else "no", "Whether it is proven that no such point is missing."),
         *(("note", "", note) for note in front.notes),
     ]
-    results.add_lines(
-        book,
-        "Trade-off summary",
-        lines + [line for line in results.run_lines(front.points[0]) if not line[0].startswith("limit on")],
-    )
+    lines += [line for line in summary.run_lines(front.points[0]) if not line[0].startswith("limit on")]
+    summary.add_lines(book, "Trade-off summary", lines, front._instance)
 
     header, rows = front_rows(front)
-    sheet = style.add_table(book, "Front", header, rows, filters=True)
+    header = [results.with_unit(name, front._instance._unit_of(name)) for name in header]
+    sheet = style.add_results(book, "Front", header, rows)
     for number in range(1, len(front.objectives)):
         chart = ScatterChart(scatterStyle="lineMarker")
         series = Series(*(Reference(sheet, column, 2, column, len(rows) + 1) for column in (2 + number, 2)))
@@ -59,15 +56,9 @@ def add_front(book: Workbook, front: Front) -> None:
             legend=False,
         )
 
-    header, rows = schedule_rows([activity for point in front.points for activity in point._activities])
-    numbers = (number for number, point in enumerate(front.points, 1) for _ in point._activities)
-    style.add_table(
-        book,
-        "Schedules",
-        ["point", *header],
-        ([number, *row] for number, row in zip(numbers, rows, strict=True)),
-        filters=True,
-    )
+    activities = [activity for point in front.points for activity in point._activities]
+    numbers = [number for number, point in enumerate(front.points, 1) for _ in point._activities]
+    results.add_activities(book, "Schedules", activities, front._instance._content, numbers)
 
 
 def _round_range(values: list[float]) -> tuple[float, float]:
@@ -86,6 +77,7 @@ def draw(front: Front, kind: str) -> bytes:
         for axes, name in zip(chart.subplots(1, len(others), squeeze=False)[0], others, strict=True):
             values = ([point.measures[measure] for point in front.points] for measure in (first, name))
             axes.plot(*values, "o", color=figures.BLUE, markersize=5)
-            axes.set(xlabel=first, ylabel=name)
+            across, up = (results.with_unit(measure, front._instance._unit_of(measure)) for measure in (first, name))
+            axes.set(xlabel=across, ylabel=up)
             axes.grid(color="#E6E6E6")
         return figures.rendered(chart, kind)

@@ -39,6 +39,7 @@ def input_rows(schema: Schema, content: Content) -> dict[str, list[list[Any]]]:
 
 def add_inputs(book: Workbook, schema: Schema, content: Content) -> None:
     rows = input_rows(schema, content)
+    _restore_what_was_written(rows, schema, content)
 
     def added(name: str, add: Callable[..., Any]) -> Any:
         return add(book, name, rows[name][0], rows[name][1:])
@@ -50,6 +51,26 @@ def add_inputs(book: Workbook, schema: Schema, content: Content) -> None:
         for name in square.sheet_names(content.labels(square.one_per)):
             if name in rows:
                 _guide_square(added(name, add_matrix), square)
+
+
+def _restore_what_was_written(rows: dict[str, list[list[Any]]], schema: Schema, content: Content) -> None:
+    """The units of the headers, and the user's own columns and settings."""
+
+    def with_unit(name: str, sheet: str, key: str) -> str:
+        return f"{name} ({content.header_units[sheet, key]})" if (sheet, key) in content.header_units else name
+
+    for row in rows[SETTINGS][1:]:
+        row[0] = with_unit(row[0], SETTINGS, row[0])
+    rows[SETTINGS] += map(list, content.extra_settings)
+    for table in schema.tables:
+        header, *body = rows[table.name]
+        header[:] = (with_unit(column.name, table.name, key) for key, column in table.all_columns(content).items())
+        header += content.extra_columns.get(table.name, [])
+        for row, record in zip(body, content.tables.get(table.name, []), strict=True):
+            row += record.extras
+    for square in schema.squares:
+        for name in (name for name in square.sheet_names(content.labels(square.one_per)) if name in rows):
+            rows[name][0][0] = with_unit(rows[name][0][0], square.name, "")
 
 
 def describe(column: Column) -> str:

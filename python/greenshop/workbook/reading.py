@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 
 from greenshop.errors import closest, suggestion
-from greenshop.workbook import cells
+from greenshop.workbook import cells, doubts
 from greenshop.workbook.cell_reader import CellReader
 from greenshop.workbook.faults import Faults
+from greenshop.workbook.headers import find_header
 from greenshop.workbook.schema import FORMAT, SETTINGS, Column, Content, Schema
 from greenshop.workbook.sheets import Sheet
 from greenshop.workbook.squares import read_square
-from greenshop.workbook.tables import MISSPELT, find_header, read_table
+from greenshop.workbook.tables import MISSPELT, read_table
 
 RESULT_SHEETS = ("Summary", "Schedule", "Machine use", "Gantt", "Front", "Schedules")
 _SETTINGS_HEADER = {name: Column(name, "") for name in ("setting", "value")}
@@ -21,7 +22,7 @@ def read_content(sheets: Sequence[Sheet], schemas: Mapping[str, Schema], faults:
     """Raises at once only if the problem or the format is unknown; other faults are left in `faults`."""
     content = Content()
     reader = CellReader(sheets, content, faults)
-    shelf = _Shelf(sheets, faults)
+    shelf = _Shelf(sheets, reader)
     written = _written_settings(shelf.take(SETTINGS, required=True), faults)
     faults.raise_any()
     schema = schemas[_problem(written, schemas, reader)]
@@ -33,11 +34,13 @@ def read_content(sheets: Sequence[Sheet], schemas: Mapping[str, Schema], faults:
     for square in schema.squares:
         owners = content.labels(square.one_per) if square.one_per else [""]
         for position, (owner, name) in enumerate(zip(owners, square.sheet_names(owners), strict=True)):
-            sheet = shelf.take(name, False, f"{square.name} {owner}", f"{square.name} #{position + 1}")
+            spellings = (owner, *reader.unformatted_names(owner), f"#{position + 1}")
+            sheet = shelf.take(name, False, *(f"{square.name} {spelling}" for spelling in spellings))
             if sheet is not None and sheet.rows and content.labels(square.over):
                 noun = schema.table(square.over).columns[0].name
                 content.squares[square.name, position] = read_square(sheet, square, noun, reader)
-    reader.compare_energy_unit()
+    reader.units.compare()
+    content.units = reader.units.symbols()
     shelf.report_the_rest([square.name for square in schema.squares if square.one_per])
     return content
 
@@ -49,8 +52,8 @@ def find_sheet(sheets: Sequence[Sheet], name: str) -> Sheet | None:
 class _Shelf:
     """The sheets that nothing has claimed yet."""
 
-    def __init__(self, sheets: Sequence[Sheet], faults: Faults) -> None:
-        self.sheets, self.faults = list(sheets), faults
+    def __init__(self, sheets: Sequence[Sheet], reader: CellReader) -> None:
+        self.sheets, self.reader, self.faults = list(sheets), reader, reader.faults
         self.absent: list[str] = []
 
     def take(self, name: str, required: bool, *other_names: str) -> Sheet | None:
@@ -63,6 +66,8 @@ class _Shelf:
             )
         self.sheets = [sheet for sheet in self.sheets if not any(sheet is match for match in matches)]
         if matches:
+            if matches[0].is_hidden and matches[0].rows and not required:
+                self.faults.warn(f"{matches[0].name}!A1", "this sheet is hidden, but read. To leave it out, delete it.")
             return matches[0]
         if required:
             hint = suggestion(name, (sheet.name for sheet in self.sheets)).replace("Did you mean", "Is it")
@@ -81,10 +86,10 @@ class _Shelf:
             if meant is None and cells.folded(sheet.name).startswith(stems):
                 meant = closest(sheet.name, self.absent, 0)
             if meant:
-                message = f'the sheet "{sheet.name}" is not known. Did you mean "{meant}"? If not, rename it.'
+                message = f'the sheet "{sheet.name}" is not known. Did you mean "{meant}"? If not, rename or delete it.'
                 self.faults.error(f"{sheet.name}!A1", message)
             else:
-                self.faults.warn(f"{sheet.name}!A1", f'the sheet "{sheet.name}" is not read.')
+                self.reader.not_read(f"{sheet.name}!A1", "sheets", "sheet", sheet.name)
 
 
 Written = list[tuple[str, object, str, str]]  # a setting's name and value, and the place of each
@@ -93,16 +98,19 @@ Written = list[tuple[str, object, str, str]]  # a setting's name and value, and 
 def _written_settings(sheet: Sheet | None, faults: Faults) -> Written:
     if sheet is None:
         return []
-    header, found = find_header(sheet, _SETTINGS_HEADER)
-    positions = {key: position for position, key in reversed(found.items())}
+    header = find_header(sheet, _SETTINGS_HEADER)
+    positions = {key: position for position, key in reversed(header.keys.items())}
     if len(positions) < 2:
         faults.error(f"{sheet.name}!A1", "no header row was found. The columns are: setting, value.")
         return []
     left, right = positions["setting"], positions["value"]
+    rows = {
+        row: filled for row, filled in sheet.rows.items() if row > header.last_row and {left, right} & filled.keys()
+    }
+    doubts.of_looks(sheet, list(rows), [left, right], faults)
     return [
-        (cells.text(content.get(left, "")), content.get(right), sheet.place(row, left), sheet.place(row, right))
-        for row, content in sheet.rows.items()
-        if row > header and (left in content or right in content)
+        (cells.text(filled.get(left, "")), filled.get(right), sheet.place(row, left), sheet.place(row, right))
+        for row, filled in rows.items()
     ]
 
 
@@ -141,13 +149,14 @@ def _read_settings(written: Written, schema: Schema, reader: CellReader) -> None
                 faults.error(name_place, f'the setting "{name}" is not known. Did you mean "{meant}"?')
                 misspelt.add(meant)
             else:
-                faults.warn(name_place, f'the setting "{name}" is not read.')
+                reader.not_read(name_place, "settings", "setting", name)
+                reader.content.extra_settings.append((name, cells.as_it_stands(value)))
         elif column.name in record.values:
             faults.error(
                 name_place, f'the setting "{name}" is a duplicate of {record.places[column.name]}. Delete one.'
             )
         else:
-            reader.note_unit(unit, column, name_place)
+            reader.note_unit(unit, column, name_place, (SETTINGS, column.name))
             record.values[column.name], record.places[column.name] = reader.read(value, column, place), place
     for column in schema.settings:
         if column.name not in record.values:

@@ -1,88 +1,96 @@
-"""The sheets of a result workbook."""
+"""The sheets that show a schedule: its rows, each machine's use, and the chart."""
 
 from __future__ import annotations
 
 import io
+import itertools
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.comments import Comment
-from openpyxl.styles import Alignment
 
-from greenshop import __version__
-from greenshop.schedule import KINDS, Activity, shown, tidy
-from greenshop.workbook import style
-from greenshop.workbook.schedules import SCHEDULE, schedule_rows
+from greenshop.schedule import KINDS, Activity, tidy
+from greenshop.workbook import cells, style
+from greenshop.workbook.schedules import SCHEDULE, schedule_rows, time_decimals
+from greenshop.workbook.schema import Content, Record
 
-if TYPE_CHECKING:
-    from greenshop.api.result import Result
-
-Line = tuple[str, Any, str]  # a name, a value and its meaning; with no value, the name is a heading
-_STATUS = {"optimal": "Proven: no schedule is better.", "feasible": "It keeps every rule, but a better one may exist."}
-_MEANING_WIDTH = 70
-
-
-def add_summary(book: Workbook, result: Result) -> None:
-    meanings = result._instance._problem.objectives
-    lines: list[Line] = [
-        ("problem", result.problem, result._instance._problem.summary + "."),
-        ("status", result.status, _STATUS[result.status]),
-        ("objective", result.objective, f"What was minimised: the {meanings[result.objective]}."),
-        ("value", result.value, "The objective's value for this schedule."),
-        ("bound", "none" if result.bound is None else result.bound, "No schedule is below this."),
-        ("gap", "unknown" if result.gap is None else result.gap, "The most that could still be gained."),
-        *(("note", "", note) for note in result.notes),
-        ("Measures", None, ""),
-        *((name, value, f"The {meanings[name]}.") for name, value in result.measures.items()),
-    ]
-    if result.parts:
-        whole, total = "energy" if "energy" in result.measures else result.objective, sum(result.parts.values())
-        lines.append((f"Parts of the {whole}", None, ""))
-        lines += [
-            (f"{name} {whole}", value, f"{value / total:.1%}" if total else "") for name, value in result.parts.items()
-        ]
-    add_lines(book, "Schedule summary", lines + run_lines(result))
+# What each column of a schedule measures, where that is one of a workbook's units.
+_QUANTITIES = {
+    "start": "time",
+    "end": "time",
+    "due date": "time",
+    "tardiness": "time",
+    "power": "power",
+    "energy": "energy",
+}
+_NAMES_OF_ROWS = ("job", "operation", "machine")
 
 
-def run_lines(result: Result) -> list[Line]:
-    options = dict(result.options)
-    limits = options.pop("limits", {})
-    return [
-        ("How it was found", None, ""),
-        ("solver", "", result.solver),
-        ("options", "", ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in options.items())),
-        *((f"limit on {name}", cap, f"The {name} had to be {shown(cap)} or less.") for name, cap in limits.items()),
-        ("time", result.seconds, "Seconds."),
-        ("greenshop", __version__, ""),
-    ]
+def with_unit(name: str, unit: str | None) -> str:
+    return f"{name} ({unit})" if unit else name
 
 
-def add_lines(book: Workbook, title: str, lines: Sequence[Line]) -> None:
-    sheet = style.add_sheet(book, "Summary")
-    sheet.sheet_view.showGridLines = False
-    style.put(sheet, 1, 1, title).font = style.TITLE
-    row = 2
-    for name, value, meaning in lines:
-        row += 1 + (value is None)
-        cells = [
-            style.put(sheet, row, column, content) for column, content in enumerate((name, value, meaning or None), 1)
-        ]
-        if value == "":  # a long text takes the place of the value too
-            cells[1].value, cells[2].value = None, None
-            style.put(sheet, row, 2, meaning)
-            sheet.merge_cells(start_row=row, start_column=2, end_row=row, end_column=3)
-        for cell in cells:
-            cell.alignment = Alignment(horizontal="left", vertical="top", wrap_text=True)
-        sheet.row_dimensions[row].height = 15 * (
-            1 + int(style.text_width(meaning) // (_MEANING_WIDTH + 20 * (value == "")))
-        )
-        if value is None:
-            cells[0].font = style.BOLD
-        if name == "gap":
-            cells[1].number_format = "0.00%"
-    for letter, width in zip("ABC", (26, 24, _MEANING_WIDTH), strict=True):
-        sheet.column_dimensions[letter].width = width
+def add_activities(
+    book: Workbook, name: str, schedule: Sequence[Activity], content: Content, points: Sequence[int] = ()
+) -> Any:
+    """One row per activity, with the input's units and the user's own columns. `points` number a front's schedules."""
+    names, rows = schedule_rows(schedule)
+    if points:
+        names, rows = ["point", *names], [[point, *row] for point, row in zip(points, rows, strict=True)]
+    header = [with_unit(name, content.units.get(_QUANTITIES.get(name, ""))) for name in names]
+    for title, values in _own_columns(schedule, content, names):
+        header.append(title)
+        for row, value in zip(rows, values, strict=True):
+            row.append(value)
+    sheet = style.add_table(book, name, header, rows, filters=True)
+    times = [at for at, name in enumerate(names) if _QUANTITIES.get(name) == "time"]
+    style.round_columns(sheet, rows, times, time_decimals(schedule))
+    for column in (at for at, name in enumerate(names) if name in _QUANTITIES and at not in times):
+        style.round_columns(sheet, rows, [column])
+    return sheet
+
+
+def _own_columns(schedule: Sequence[Activity], content: Content, names: list[str]) -> list[tuple[str, list[Any]]]:
+    """The user's extra columns of the sheets that list jobs or operations, with a value for each activity."""
+    columns = []
+    taken = {cells.folded(name) for name in (*names, *(column.name for column in SCHEDULE.columns))}
+    for sheet, titles in content.extra_columns.items():
+        records = content.tables.get(sheet, [])
+        if not titles or not records or "job" not in records[0].values:
+            continue
+        fields = [name for name in _NAMES_OF_ROWS if name in records[0].values]
+        rows_of: dict[tuple[Any, ...], list[Record]] = {}
+        for record in records:
+            rows_of.setdefault((_job_of(record), *(record[name] for name in fields[1:])), []).append(record)
+        sources = _source_rows(schedule, fields, rows_of)
+        for at, title in enumerate(titles):
+            of_job = _values_of_whole_jobs(records, at)
+            values = [None if row is None else of_job.get(_job_of(row), row.extras[at]) for row in sources]
+            clashes = cells.folded(cells.without_unit(title)[0]) in taken
+            columns.append((f"{sheet}: {title}" if clashes else title, values))
+    return columns
+
+
+def _job_of(record: Record) -> str:
+    return str(record["job"] or record.made_up_name)
+
+
+def _source_rows(
+    schedule: Sequence[Activity], fields: list[str], rows_of: dict[tuple[Any, ...], list[Record]]
+) -> list[Record | None]:
+    """The input row behind each process row. The steps of one operation follow its input rows in turn."""
+    turns = {key: itertools.cycle(records) for key, records in rows_of.items()}
+    keys = (tuple(getattr(row, name) for name in fields) if row.kind == "process" else None for row in schedule)
+    return [next(turns[key]) if key in turns else None for key in keys]
+
+
+def _values_of_whole_jobs(records: Sequence[Record], column: int) -> dict[str, Any]:
+    """A column that is filled only on each job's first row, as a customer often is, holds for all its rows."""
+    firsts = {_job_of(record): record for record in reversed(records)}
+    if any(record.extras[column] is not None for record in records if record is not firsts[_job_of(record)]):
+        return {}
+    return {job: record.extras[column] for job, record in firsts.items()}
 
 
 def machine_use(schedule: Sequence[Activity], machines: Sequence[str]) -> tuple[list[str], list[list[Any]]]:
@@ -100,15 +108,18 @@ def machine_use(schedule: Sequence[Activity], machines: Sequence[str]) -> tuple[
     return ["machine", "operations", *(f"{kind} time" for kind in kinds), "other time", "use"], rows
 
 
-def add_schedule(book: Workbook, schedule: Sequence[Activity], machines: Sequence[str], picture: bytes) -> None:
+def add_schedule(
+    book: Workbook, schedule: Sequence[Activity], machines: Sequence[str], content: Content, picture: bytes
+) -> None:
     from openpyxl.drawing.image import Image
 
-    sheet = style.add_table(book, SCHEDULE.name, *schedule_rows(schedule), filters=True)
+    sheet = add_activities(book, SCHEDULE.name, schedule, content)
     advice = "Edit times, machines or speeds here, save, and run: greenshop check FILE. " + SCHEDULE.meaning
     sheet["A1"].comment = Comment(advice, "greenshop", height=110, width=340)
 
     header, rows = machine_use(schedule, machines)
-    sheet = style.add_table(book, "Machine use", header, rows, filters=True)
+    header = [with_unit(name, content.units.get("time")) if name.endswith(" time") else name for name in header]
+    sheet = style.add_results(book, "Machine use", header, rows)
     for row in range(2, len(rows) + 2):
         sheet.cell(row, len(header)).number_format = "0.0%"
 

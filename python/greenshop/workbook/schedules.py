@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from greenshop.schedule import KINDS, Activity, Violation, tidy
 from greenshop.workbook.cell_reader import CellReader
+from greenshop.workbook.decimals import most_decimals
 from greenshop.workbook.faults import Faults
 from greenshop.workbook.schema import Column, Content, Record, Table
 from greenshop.workbook.sheets import Sheet
@@ -18,10 +20,10 @@ SCHEDULE = Table(
     (
         Column("kind", "What the machine does.", "label", choices=KINDS),
         Column("job", "The job; for a setup or maintenance, the job that comes next.", "label", required=False),
-        Column("operation", "The operation's number.", required=False, signed=True),
+        Column("operation", "The operation's number.", required=False, signed=True, is_ordinal=True),
         Column("machine", "The machine.", "label"),
-        Column("start", "When it starts.", signed=True),
-        Column("end", "When it ends.", signed=True),
+        Column("start", "When it starts.", unit="time", signed=True),
+        Column("end", "When it ends.", unit="time", signed=True),
         Column("speed", "The speed, in a flow shop.", "label", required=False),
     ),
 )
@@ -34,6 +36,17 @@ def schedule_rows(schedule: Sequence[Activity]) -> tuple[list[str], list[list[An
     header = [column.name for column in SCHEDULE.columns if column.name in present]
     header += [name for name in present if name not in header]
     return [name.replace("_", " ") for name in header], [[entry.get(name) for name in header] for entry in entries]
+
+
+def time_decimals(schedule: Sequence[Activity]) -> int:
+    """How many the sheet shows at the most, and so how many a person will type."""
+    return most_decimals(activity.duration for activity in schedule if activity.kind == "process")
+
+
+def as_typed(schedule: Sequence[Activity]) -> list[Activity]:
+    """Rounding a start and an end can change a length by anything short of one in the last decimal."""
+    allowance = 0.99 * 10.0 ** -time_decimals(schedule)
+    return [replace(activity, allowance=allowance) for activity in schedule]
 
 
 class EditedSchedule:
@@ -67,13 +80,24 @@ class EditedSchedule:
     def stale_rows(self, schedule: Sequence[Activity]) -> tuple[str, ...]:
         """A warning if the rows that follow from the others are no longer those of the checked schedule."""
 
-        def derived(activities: Sequence[Activity]) -> set[tuple[Any, ...]]:
+        def derived(activities: Sequence[Activity]) -> list[tuple[str, str, float, float]]:
             rows = (row for row in activities if row.kind not in ("process", "maintenance"))
-            return {(row.kind, row.machine.casefold(), round(row.start, 4), round(row.end, 4)) for row in rows}
+            return sorted((row.kind, row.machine.casefold(), row.start, row.end) for row in rows)
 
-        if derived(self.activities(())) == derived(schedule):
+        written, afresh, last_digit = derived(self.activities(())), derived(schedule), 10.0 ** -time_decimals(schedule)
+        if len(written) == len(afresh) and all(
+            old[:2] == new[:2] and abs(old[2] - new[2]) < last_digit > abs(old[3] - new[3])
+            for old, new in zip(written, afresh, strict=True)
+        ):
             return ()
         message = "its setup, standby and off rows do not follow from the others, so they were worked out afresh."
+        return (self._faults.located(self._sheet.name, message),)
+
+    def rounded_times(self, schedule: Sequence[Activity]) -> tuple[str, ...]:
+        """A warning if the schedule has passed only as a rounded one."""
+        if not any(activity.allowance for activity in schedule):
+            return ()
+        message = f"some times disagree by less than {10.0 ** -time_decimals(schedule):g}, which is taken for rounding."
         return (self._faults.located(self._sheet.name, message),)
 
     def located(self, violation: Violation) -> str:

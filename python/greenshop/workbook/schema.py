@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -28,6 +30,10 @@ class Column:
     refers_to: str = ""  # the sheet whose first column lists the allowed labels
     choices: tuple[str, ...] = ()
     fills_down: bool = False  # blank means the same as above, if the columns before it are blank too
+    is_ordinal: bool = False  # it only orders rows, so OP10 will do for 10
+    is_moment: bool = False  # a point in time, not a length
+    usually_up_to: float = math.inf  # a share above this may be a percentage
+    other_names: tuple[str, ...] = ()
 
     @property
     def is_time(self) -> bool:
@@ -111,6 +117,8 @@ class Record:
     values: dict[str, Any]
     places: dict[str, str]
     row: int = 0
+    extras: Sequence[Any] = ()  # in the user's own columns
+    made_up_name: str | None = None  # for a job that was given none
 
     def __getitem__(self, name: str) -> Any:
         return self.values[name]
@@ -131,6 +139,12 @@ class Content:
     settings: Record = field(default_factory=lambda: Record({}, {}))
     tables: dict[str, list[Record]] = field(default_factory=dict)
     squares: dict[tuple[str, int], np.ndarray] = field(default_factory=dict)  # by name and `one_per` position
+    # What is not needed to solve it, but goes into every workbook that is written from it.
+    header_units: dict[tuple[str, str], str] = field(default_factory=dict)  # by sheet and column, as written
+    units: dict[str, str] = field(default_factory=dict)  # of time, power and energy, as far as the headers tell
+    extra_columns: dict[str, list[str]] = field(default_factory=dict)  # by sheet
+    extra_settings: list[tuple[str, Any]] = field(default_factory=list)
+    not_read: dict[str, list[str]] = field(default_factory=dict)  # names under a heading, such as "sheets"
 
     def labels(self, sheet: str) -> list[str]:
         firsts = (next(iter(record.values.values())) for record in self.tables.get(sheet, []))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -13,23 +13,48 @@ from openpyxl.utils import get_column_letter
 Rows = Sequence[Sequence[Any]]
 
 
+Cell = tuple[int, int]  # row and column, from 1
+
+
 @dataclass(frozen=True)
 class Unusable:
     """Stands for a cell that has no value to read; `reason` completes "the cell ..."."""
 
     reason: str
+    text: str | None = None  # what it shows
 
 
-DATE = Unusable(
-    "is formatted as a date or time; Excel may have converted it. Format the cell as Number, or as Text for a name, "
-    "and type it again"
-)
+class Shown(float):
+    """A number whose format adds zeros or text to it, such as 0007 or 7 h."""
+
+    text: str
+
+    def __new__(cls, value: float, text: str = "") -> Shown:
+        shown = super().__new__(cls, value)
+        shown.text = text
+        return shown
+
+    @property
+    def suffix(self) -> str:
+        return self.text.lstrip("0123456789.,-e+ \u00a0")
+
+
+@dataclass
+class Looks:
+    """What a person sees on a sheet, beyond the values."""
+
+    hidden_rows: set[int] = field(default_factory=set)
+    struck: set[Cell] = field(default_factory=set)
+    sums: set[Cell] = field(default_factory=set)  # formulas that add up their own column
+    totals_rows: set[int] = field(default_factory=set)  # that Excel has put under its own tables
 
 
 @dataclass(frozen=True)
 class Sheet:
     name: str
     rows: dict[int, dict[int, Any]]  # by row and column number, from 1, in order
+    looks: Looks = field(default_factory=Looks)
+    is_hidden: bool = False
 
     def place(self, row: int, column: int) -> str:
         return f"{self.name}!{get_column_letter(column)}{row}"

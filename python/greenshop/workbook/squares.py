@@ -8,13 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from greenshop.workbook import cells
+from greenshop.errors import suggestion
+from greenshop.workbook import cells, doubts
 from greenshop.workbook.cell_reader import CellReader
+from greenshop.workbook.headers import Header, find_header, header_text, unit_in_heading
 from greenshop.workbook.schema import Column, Square, Table
 from greenshop.workbook.sheets import Sheet
-from greenshop.workbook.tables import find_header, read_table
+from greenshop.workbook.tables import read_table
 
 _NOTHING = ("-", "–", "—", "x", "X")  # how people strike out a diagonal
+_HOW_TO_DROP = "If there are no setups, delete the sheet."
 
 
 def read_square(sheet: Sheet, square: Square, noun: str, reader: CellReader) -> np.ndarray:
@@ -23,12 +26,17 @@ def read_square(sheet: Sheet, square: Square, noun: str, reader: CellReader) -> 
     numbers = {label: number for number, label in enumerate(labels)}
     ends = {name: Column(name, "", "label", refers_to=square.over) for name in ("from", "to")}
     spellings = ends | {f"{name} {noun}": replace(end, name=f"{name} {noun}") for name, end in ends.items()}
-    header, found = find_header(sheet, spellings)
+    header = find_header(sheet, spellings)
+    found = header.keys
     matrix_header = _matrix_header(sheet, square, reader)
     if len({key.split()[0] for key in found.values()}) == 2 and not matrix_header[2] > 1:
         columns = [spellings[key] for key in sorted(set(found.values()))][:2]
-        return _from_list(sheet, square, header, columns, numbers, reader)
+        return _from_list(sheet, square, noun, header, columns, reader)
     return _from_matrix(sheet, square, noun, matrix_header[:2], numbers, reader)
+
+
+def _some(labels: list[str]) -> str:
+    return ", ".join(f'"{label}"' for label in labels[:3]) + (" and others" if len(labels) > 3 else "")
 
 
 def _matrix_header(sheet: Sheet, square: Square, reader: CellReader) -> tuple[int, int, int]:
@@ -57,8 +65,8 @@ def _from_matrix(
     if not header:
         reader.faults.error(
             f"{sheet.name}!A1",
-            f"no matrix was found. List the names from {square.over} across the top and down the side, "
-            "or use three columns: from, to and the value.",
+            f"no matrix was found that has the names from {square.over}, such as {_some(list(numbers))}. Put them "
+            f"across the top and down the side, or use three columns: from, to and the value. {_HOW_TO_DROP}",
         )
         return matrix
     corner_words = re.findall(r"\b(?:from|to)\b", cells.text(sheet.rows[header].get(side, "")).casefold())
@@ -66,7 +74,11 @@ def _from_matrix(
         message = 'a matrix must have "from" down the side and "to" across the top. Transpose it.'
         reader.faults.error(sheet.place(header, side), message)
     elif unit := cells.without_unit(sheet.rows[header].get(side, ""))[1]:
-        reader.note_unit(unit, square.cell, sheet.place(header, side))
+        reader.note_unit(unit, square.cell, sheet.place(header, side), (square.name, ""))
+    for row in (row for row in range(max(header - 3, 1), header) if row in sheet.rows):
+        for position, title in sheet.rows[row].items():
+            if written := unit_in_heading(cells.text(title)):
+                reader.doubt_unit(written, square.cell, sheet.place(row, position))
     first = min(column for column, value in sheet.rows[header].items() if reader.find(value, square.over))
     across = {
         column: value for column, value in sheet.rows[header].items() if column != side and column >= min(side, first)
@@ -81,6 +93,7 @@ def _from_matrix(
         if row > header and side in content and (body & content.keys() or reader.find(content[side], square.over))
     }
     cell = square.cell
+    doubts.of_looks(sheet, [row for row, _ in down], [side], reader.faults)
     targets = [(numbers[target], column) for target, (_, column) in columns.items()]
     for source, (row, _) in _edge(sheet, square, noun, down, "row", reader).items():
         content, line = sheet.rows[row], matrix[numbers[source]]
@@ -111,13 +124,17 @@ def _edge(
     missing = [label for label in reader.content.labels(square.over) if label not in found]
     for place, value in strangers:
         if missing:
-            reader.read(value, Column(noun, "", "label", refers_to=square.over), place)
+            name = header_text(value)
+            advice = suggestion(name, missing) or f" Rename it to one that has no {line} yet: {_some(missing)}."
+            reader.faults.error(place, f'{noun} "{name}" is not on the {square.over} sheet.{advice} {_HOW_TO_DROP}')
         else:
             reader.faults.warn(
                 place, f'the {line} "{cells.text(value)}" is not read: it is not on the {square.over} sheet.'
             )
     for label in missing[len(strangers) :]:
-        reader.faults.error(sheet.place(*next(iter(written))), f'{noun} "{label}" has no {line} in this matrix.')
+        reader.faults.error(
+            sheet.place(*next(iter(written))), f'{noun} "{label}" has no {line} in this matrix. Add one. {_HOW_TO_DROP}'
+        )
     return found
 
 
@@ -131,13 +148,14 @@ def _diagonal(value: object, square: Square, noun: str, place: str, reader: Cell
 
 
 def _from_list(
-    sheet: Sheet, square: Square, header: int, ends: list[Column], numbers: dict[str, int], reader: CellReader
+    sheet: Sheet, square: Square, noun: str, header: Header, ends: list[Column], reader: CellReader
 ) -> np.ndarray:
+    numbers = {label: number for number, label in enumerate(reader.content.labels(square.over))}
     matrix = np.zeros((len(numbers), len(numbers)))
     end_names = {cells.folded(end.name) for end in ends}
     others = [
         name
-        for value in sheet.rows[header].values()
+        for _, value in header.cells.values()
         if cells.folded(name := cells.without_unit(value)[0]) not in end_names
     ]
     words = {
@@ -153,7 +171,7 @@ def _from_list(
     words |= {"time", "setup time"} if square.cell.is_time else set()
     meant = [name for name in others if cells.folded(name) in map(cells.folded, words)] or others
     if len(meant) != 1:
-        place = sheet.place(header, max(sheet.rows[header]))
+        place = header.place(sheet, max(header.cells))
         reader.faults.error(place, 'beside from and to, exactly one column must hold the values. Name it "value".')
         return matrix
     source, target = (end.name for end in ends)
@@ -164,9 +182,7 @@ def _from_list(
         if record.has(source, target):
             at, value = (numbers[record[source]], numbers[record[target]]), record[amount.name] or 0.0
             given[at] = True
-            matrix[at] = (
-                _diagonal(value, square, "class", record.places[amount.name], reader) if at[0] == at[1] else value
-            )
+            matrix[at] = _diagonal(value, square, noun, record.places[amount.name], reader) if at[0] == at[1] else value
     if records and not given.all():
         labels, missing = list(numbers), np.argwhere(~given)
         more = f", nor for {len(missing) - 1} more pairs" if len(missing) > 1 else ""

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import datetime
 import io
+import re
 import unicodedata
 import zipfile
 from collections.abc import Iterable, Sequence
@@ -15,6 +17,7 @@ from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from greenshop.schedule import tidy
+from greenshop.workbook import decimals
 
 BOLD = Font("Calibri", 11, bold=True)
 TITLE = Font("Calibri", 14, bold=True)
@@ -22,6 +25,7 @@ _HEADER_FONT = Font("Calibri", 11, bold=True, color="FFFFFF")
 _HEADER_FILL = PatternFill("solid", fgColor="1B5E4B")
 _TEXT = Alignment(horizontal="left", indent=1)
 _WIDEST = 60
+_LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
 def new_book() -> Workbook:
@@ -46,6 +50,7 @@ def parts_of(book: Workbook) -> dict[str, bytes]:
 def add_matrix(book: Workbook, name: str, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Any:
     """Rows of a label and then numbers. The numbers join the file in `parts_of`, twenty times faster than as cells."""
     sheet = add_table(book, name, header, (row[:1] for row in rows))
+    sheet.print_title_cols = "A:A"
     sheet.matrix_rows = [row[1:] for row in rows]
     return sheet
 
@@ -67,8 +72,11 @@ def put(sheet: Any, row: int, column: int, value: Any) -> Any:
         if isinstance(value, float) and float(f"{value:.16g}") != value:
             # openpyxl would print 16 digits, and this number needs 17 to be read back unchanged.
             cell.value, cell.data_type = repr(float(value)), "n"
+        elif isinstance(value, datetime.datetime):
+            cell.number_format = "yyyy-mm-dd hh:mm" if value.time() != datetime.time() else "yyyy-mm-dd"
         return cell
-    cell = sheet.cell(row, column, ILLEGAL_CHARACTERS_RE.sub("", value))
+    # A reader takes _x0041_ for "A", unless its first underscore is written in the same way.
+    cell = sheet.cell(row, column, _LOOKS_ESCAPED.sub("_x005F_", ILLEGAL_CHARACTERS_RE.sub("", value)))
     cell.data_type = "s"  # not a formula or an error, whatever it starts with
     if value.startswith(("=", "+", "-", "@")):
         cell.quotePrefix = True
@@ -77,7 +85,7 @@ def put(sheet: Any, row: int, column: int, value: Any) -> Any:
 
 def text_width(value: Any) -> float:
     if isinstance(value, float):
-        return min(len(str(tidy(value))), 12)
+        return min(len(str(tidy(value))), 12 if abs(value) < 1e8 else 18)
     text = "" if value is None else str(value)
     return sum(2 if unicodedata.east_asian_width(letter) in "WF" else 1.1 for letter in text)
 
@@ -87,6 +95,7 @@ def add_sheet(book: Workbook, name: str) -> Any:
     sheet.page_setup.orientation = "landscape"
     sheet.sheet_properties.pageSetUpPr.fitToPage = True
     sheet.page_setup.fitToHeight = 0
+    sheet.oddFooter.center.text = "&A, page &P of &N"
     return sheet
 
 
@@ -114,10 +123,26 @@ def add_table(
         cell.alignment = Alignment(side, indent=indent, wrap_text=text_width(title) > _WIDEST)
     for column, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(column)].width = min(max(width, 8), _WIDEST) + 2
-    sheet.freeze_panes = "A2"
+    sheet.freeze_panes, sheet.print_title_rows = "A2", "1:1"
     if filters:
         sheet.auto_filter.ref = sheet.dimensions
     return sheet
+
+
+def add_results(book: Workbook, name: str, header: Sequence[Any], rows: Sequence[Sequence[Any]]) -> Any:
+    """A table with filters, in which each column shows a sensible number of decimals."""
+    sheet = add_table(book, name, header, rows, filters=True)
+    for column in range(len(header)):
+        round_columns(sheet, rows, [column])
+    return sheet
+
+
+def round_columns(sheet: Any, rows: Sequence[Sequence[Any]], columns: Sequence[int], most: int | None = None) -> None:
+    """Gives these columns, counted from 0, one format for their numbers."""
+    places = [(at, column) for at, row in enumerate(rows) for column in columns if type(row[column]) in (int, float)]
+    code = decimals.number_format([rows[at][column] for at, column in places], most)
+    for at, column in places if code != "General" else ():
+        sheet.cell(at + 2, column + 1).number_format = code
 
 
 def filled(colour: str) -> GraphicalProperties:

@@ -1,98 +1,126 @@
-"""Finding a table on a sheet and reading its rows."""
+"""Reading the rows of a table."""
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from greenshop.errors import closest
-from greenshop.workbook import cells
+from greenshop.workbook import cells, doubts, headers
 from greenshop.workbook.cell_reader import CellReader
+from greenshop.workbook.headers import Header
 from greenshop.workbook.schema import Column, Record, Table, repeated_key
 from greenshop.workbook.sheets import Sheet
+from greenshop.workbook.totals import without_totals
 
 MISSPELT = 0.78  # a name this similar to an absent one is taken for a slip, not for a note
-_HEADER_WITHIN = 100  # filled rows
 
 
 def read_table(sheet: Sheet, table: Table, reader: CellReader, quiet: bool = False) -> list[Record]:
-    """`quiet` leaves extra columns unremarked."""
-    columns = table.all_columns(reader.content)
-    header, found = find_header(sheet, columns)
-    if not found:
+    """`quiet` is for a sheet that greenshop has written: its extra columns and its look go unremarked."""
+    columns = reader.with_unformatted_names(table.all_columns(reader.content))
+    header = headers.find_header(sheet, columns)
+    if not header.keys:
         names = ", ".join(column.name for column in columns.values() if column.required)
         reader.faults.error(f"{sheet.name}!A1", f"no header row was found. The columns are: {names}.")
         return []
-    positions = _positions(sheet, header, found, columns, reader, quiet)
+    positions = _positions(sheet, header, columns, reader)
+    extra = _extra_columns(
+        sheet, header, table, {k: c for k, c in columns.items() if k not in positions}, reader, quiet
+    )
+    _note_units(sheet, header, table, {key: (at, columns[key]) for key, at in positions.items()}, reader)
+    by_position = {positions[key]: column for key, column in columns.items() if key in positions}
+    rows = [
+        row for row, filled in sheet.rows.items() if row > header.last_row and not filled.keys().isdisjoint(by_position)
+    ]
+    if not rows and table.required:
+        reader.faults.error(sheet.place(header.last_row + 1, min(positions.values())), "the table has no rows.")
+    if quiet:
+        rows = [row for row in rows if row not in sheet.looks.totals_rows]
+    else:
+        rows = without_totals(sheet, rows, by_position, reader)
+        doubts.of_looks(sheet, rows, list(by_position), reader.faults)
+    reader.learn_formatted_labels(sheet, rows, by_position, table)
     records: list[Record] = []
-    for row, content in sheet.rows.items():
-        if row > header and any(position in content for position in positions.values()):
-            records.append(_record(sheet, row, positions, columns, records[-1] if records else None, reader))
-    if not records and table.required:
-        reader.faults.error(sheet.place(header + 1, min(positions.values())), "the table has no rows.")
+    for row in rows:
+        records.append(_record(sheet, row, positions, columns, records[-1] if records else None, reader))
+        if extra:
+            records[-1].extras = [cells.as_it_stands(sheet.rows[row].get(position)) for position in extra]
+    reader.content.extra_columns[table.name] = list(extra.values())
     _check_spellings(records, table, reader)
     _check_key(records, table, reader)
-    _check_total(records, table, reader)
+    if not quiet:
+        doubts.of_similar_labels(records, table, reader.faults)
     return records
 
 
-def find_header(sheet: Sheet, columns: dict[str, Column]) -> tuple[int, dict[int, str]]:
-    """The row that names the most columns, and which column each of its cells names."""
-    exact = {column.name.casefold(): key for key, column in reversed(columns.items())}
-    loose = {cells.folded(column.name): key for key, column in reversed(columns.items())}
-    best: tuple[int, dict[int, str]] = (0, {})
-    for row in list(sheet.rows)[:_HEADER_WITHIN]:
-        found = {}
-        if sum(type(value) is str for value in sheet.rows[row].values()) < (len(sheet.rows[row]) > 20) + 1:
-            continue  # a line of numbers
-        for position, value in sheet.rows[row].items():
-            written = _header_text(value)
-            spellings = (written, cells.without_unit(written)[0])
-            keys = [exact.get(name.casefold()) for name in spellings] + [
-                loose.get(cells.folded(name)) for name in spellings
-            ]
-            if key := next(filter(None, keys), None):
-                found[position] = key
-        if len(set(found.values())) > len(set(best[1].values())):
-            best = row, found
-    return best
-
-
-def _header_text(value: Any) -> str:
-    try:
-        return cells.label(value)
-    except cells.BadCell:
-        return ""
-
-
-def _positions(
-    sheet: Sheet, header: int, found: dict[int, str], columns: dict[str, Column], reader: CellReader, quiet: bool
-) -> dict[str, int]:
-    faults = reader.faults
+def _positions(sheet: Sheet, header: Header, columns: dict[str, Column], reader: CellReader) -> dict[str, int]:
     positions: dict[str, int] = {}
-    for position, key in found.items():
-        place, written = sheet.place(header, position), _header_text(sheet.rows[header][position])
+    for position, key in sorted(header.keys.items()):
+        written = header.cells[position][1]
         if key in positions and repeated_key(written) in columns:
             key = repeated_key(written)  # a machine may be named like a column
         if positions.setdefault(key, position) != position:
-            first = sheet.place(header, positions[key])
-            faults.error(place, f'the column "{columns[key].name}" is also at {first}. Rename or delete one of them.')
-        if cells.folded(written) != cells.folded(columns[key].name):
-            reader.note_unit(cells.without_unit(written)[1], columns[key], place)
-    absent = {column.name: column for key, column in columns.items() if key not in positions}
-    for position, value in sheet.rows[header].items():
-        if position in found:
-            continue
-        place, written = sheet.place(header, position), _header_text(value)
+            first = header.place(sheet, positions[key])
+            message = f'the column "{columns[key].name}" is also at {first}. Rename or delete one of them.'
+            reader.faults.error(header.place(sheet, position), message)
+    return positions
+
+
+def _extra_columns(
+    sheet: Sheet, header: Header, table: Table, lacking: dict[str, Column], reader: CellReader, quiet: bool
+) -> dict[int, str]:
+    """The headers that name no column, by position. Reports them, and the columns that are missing."""
+    faults, absent = reader.faults, {column.name: column for column in lacking.values() if column.required or not quiet}
+    unknown = {at: written for at, (_, written) in sorted(header.cells.items()) if at not in header.keys}
+    if _has_a_column_per_machine(sheet, header, unknown, absent):
+        names = ", ".join(column.name for column in table.columns if column.required)
+        faults.error(
+            header.place(sheet, next(iter(unknown))),
+            f"this table seems to have a column per machine, but it needs a row per operation and machine, with the "
+            f"columns {names}.",
+        )
+        return {}
+    extra = {}
+    for position, written in unknown.items():
+        place = header.place(sheet, position)
         if meant := closest(cells.without_unit(written)[0], absent, MISSPELT):
             faults.error(place, f'the column "{written}" is not known. Did you mean "{meant}"? If not, rename it.')
             del absent[meant]
         elif not quiet:
-            faults.warn(place, f'the column "{written}" is not read.')
-    for name, column in absent.items():
-        if column.required:
-            faults.error(sheet.place(header, max(sheet.rows[header]) + 1), f'the column "{name}" is missing.')
-    return positions
+            reader.not_read(place, f"columns of {table.name}", "column", written)
+            extra[position] = written
+    for name in (name for name, column in absent.items() if column.required):
+        faults.error(sheet.place(header.last_row, max(header.cells) + 1), f'the column "{name}" is missing.')
+    return extra
+
+
+def _has_a_column_per_machine(sheet: Sheet, header: Header, unknown: dict[int, str], absent: dict[str, Column]) -> bool:
+    if not {"machine", "duration"} <= absent.keys() or len(unknown) < 2:
+        return False
+    if any(closest(written, ["machine", "duration"]) for written in unknown.values()):
+        return False
+    rows = [filled for row, filled in sheet.rows.items() if row > header.last_row][:50]
+    return all(type(filled.get(position, 0)) in (int, float) for filled in rows for position in unknown)
+
+
+def _note_units(
+    sheet: Sheet, header: Header, table: Table, columns: dict[str, tuple[int, Column]], reader: CellReader
+) -> None:
+    """A unit may stand in the header, under it, above it, or in the cells' format. A row of units joins the header."""
+    numeric = {key: (at, column) for key, (at, column) in columns.items() if column.kind != "label"}
+    below = headers.unit_row_below(sheet, header, [position for position, _ in numeric.values()])
+    for key, (position, column) in numeric.items():
+        written, stated = header.cells[position][1], []
+        if cells.folded(written) != cells.folded(column.name) and (unit := cells.without_unit(written)[1]):
+            stated.append((unit, header.place(sheet, position), True))
+        if unit := cells.text(below.get(position, "")).strip("()[]-– "):
+            stated.append((unit, sheet.place(header.last_row + 1, position), True))
+        for unit, place, is_sure in stated or headers.units_above(sheet, header, position, column):
+            if is_sure:
+                reader.note_unit(unit, column, place, (table.name, key))
+            else:
+                reader.doubt_unit(unit, column, place)
+    header.last_row += bool(below)
 
 
 def _record(
@@ -106,7 +134,7 @@ def _record(
     record = Record({}, {}, row)
     continues = True
     for key, column in columns.items():
-        record.places[key] = sheet.place(row, positions.get(key, min(positions.values())))
+        record.places[key] = sheet.place(row, positions.get(key) or min(positions.values()))
         value = sheet.rows[row].get(positions.get(key, 0))
         continues = continues and column.fills_down and value is None
         if key not in positions:
@@ -143,21 +171,3 @@ def _check_key(records: list[Record], table: Table, reader: CellReader) -> None:
                     record.places[table.key[0]],
                     f"{words} is a duplicate of row {other.row}. Delete or change one of them.",
                 )
-
-
-def _check_total(records: list[Record], table: Table, reader: CellReader) -> None:
-    """A line of totals under a table would otherwise pass for one more job."""
-    name = table.columns[0].name
-    if len(records) < 2 or str(records[-1][name]).casefold().rstrip(":") not in (
-        "total",
-        "totals",
-        "sum",
-        "grand total",
-    ):
-        return
-    for key, value in records[-1].values.items():
-        if isinstance(value, float) and math.isclose(value, sum(record[key] or 0 for record in records[:-1])):
-            reader.faults.error(
-                records[-1].places[name], "this row holds totals. Delete it, or move it beside the table."
-            )
-            return

@@ -190,3 +190,13 @@ print("highspy" in libraries, "gamspy_base" in libraries)
 """
     output = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout
     assert output.splitlines() == ["11.75", "[]", "True False"]
+
+
+@pytest.mark.parametrize(("problem", "optimum"), [("MIP", 1), ("RMIP", 1.5)])
+def test_a_relaxed_problem_has_no_integer_columns(problem, optimum):
+    m = Container()
+    x = gp.Variable(m, "x", "integer")
+    cap = gp.Equation(m, "cap", definition=2 * x <= 3)
+    matrix = expand(gp.Model(m, "one", problem=problem, equations=[cap], sense="max", objective=1 * x))
+    rows = LinearConstraint(matrix.coefficients, matrix.row_lower, matrix.row_upper)
+    assert -milp(-matrix.objective.coefficients, constraints=rows, integrality=matrix.integer).fun == optimum

@@ -8,11 +8,12 @@ import pytest
 
 import greenshop
 from greenshop import InputError
-from support.cases import DATA, OPTIMA, case, command, edited, near, printed_json
+from support.cases import DATA, OPTIMA, case, command, edited, fault, near, printed_json
 from support.record_solutions import RUNS
+from support.solvers import solve_outside
 
 TRAP = OPTIMA["family-order-trap", "cost"]
-WITHOUT_STATUS = ("scip-best", "cbc-csv", "gurobi-sol")
+WITHOUT_STATUS = ("scip-best", "cbc-csv", "gurobi-sol", "copt-sol", "xpress")
 
 
 def recorded(ending):
@@ -167,3 +168,94 @@ def test_the_command_writes_a_result_only_for_a_schedule(name, model, status, tm
     finished = command("import", *arguments, "--json")
     assert (finished.returncode, (tmp_path / "result.xlsx").exists()) == (status, status == 0)
     assert printed_json(finished).get("value") == (near(TRAP) if status == 0 else None)
+
+
+@recorded("optimal")
+def test_each_file_is_credited_to_the_solver_that_wrote_it(path):
+    assert imported("optimal", path).solver.lower().startswith(path.name.split("-")[1])
+
+
+def displayed(status):
+    """CPLEX's own shell is not on PyPI, so its layout is filled here with the values of a file that CPLEX wrote."""
+    values = re.findall(r'<variable name="(\S+)" index="\d+" value="(\S+)"', text_of("optimal-cplex-xml"))
+    rows = [f"{name:<26} {float(value):12.6f}" for name, value in values if abs(float(value)) > 1e-9]
+    table = [
+        "Variable Name           Solution Value",
+        *rows,
+        f"All other variables in the range 1-{len(values)} are 0.",
+    ]
+    return "\n".join([*status, *table, "CPLEX> "])
+
+
+@pytest.mark.parametrize(
+    ("status", "expected"),
+    [
+        ([], ("feasible", None)),
+        (
+            ["MIP - Integer optimal solution:  Objective =  2.2493700000e+01", "", "CPLEX> Incumbent solution"],
+            ("optimal", near(TRAP)),
+        ),
+        (
+            [
+                "MIP - Node limit exceeded, integer feasible:  Objective =  2.2493700000e+01",
+                "Current MIP best bound =  2.0000000000e+01 (gap = 2.4937, 11.09%)",
+            ],
+            ("feasible", 20),
+        ),
+    ],
+)
+def test_the_values_that_cplex_displays_are_read(status, expected, tmp_path):
+    result = imported("optimal", written(tmp_path, displayed(status)))
+    assert (result.value, result.solver[:5], (result.status, result.bound)) == (near(TRAP), "CPLEX", expected)
+
+
+def test_optimal_at_the_users_own_gap_proves_no_bound(tmp_path):
+    """420.67 is the optimum, by `auto` and by CPLEX with no gap."""
+    model = greenshop.formulate(greenshop.generate("flowshop", seed=0, jobs=7))
+    files, _ = solve_outside("cplex", model.export(tmp_path / "model.lp").path, tmp_path, gap=0.1)
+    result = model.import_solution(files["xml"])
+    assert result.value > 421
+    assert (result.status, (result.bound or 0) <= 420.67) == ("feasible", True)
+
+
+@recorded("optimal")
+def test_without_a_proof_of_its_own_only_a_bound_in_the_file_counts(path, monkeypatch):
+    monkeypatch.setattr("greenshop.api.importing._own_search", lambda search, horizon: replace(search))
+    text = gzip.decompress(path.read_bytes()).decode()
+    has_bound = re.search("ObjBound|Objective.bound", text)
+    assert imported("optimal", path).bound == (near(TRAP) if has_bound else None)
+
+
+def test_no_claim_is_believed_of_a_file_whose_numbers_are_beyond_the_solver(tmp_path, monkeypatch):
+    monkeypatch.setattr("greenshop.api.importing._own_search", lambda search, horizon: replace(search))
+    options = {"model": "paper", "objective": "energy"}
+    exported = greenshop.export(fault("large-numbers-2"), tmp_path / "model.lp", **options)
+    solution = solve_outside("highs", exported.path, tmp_path)[0]["raw"]
+    result = greenshop.import_solution(fault("large-numbers-2"), solution, **options)
+    assert (result.status, result.bound) == ("feasible", None)
+    assert "not taken on trust" in exported.notes[0] and exported.notes[0] in result.notes
+
+
+def test_values_that_a_stopped_solver_left_behind_are_no_schedule_and_no_truncation():
+    finished = command("import", fault("stopped"), fault("stopped.sol"), "--model", "m2", "--json")
+    assert (finished.returncode, printed_json(finished)["status"]) == (1, "unknown")
+    assert "limit on iterations" in finished.stderr and "truncated" not in finished.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "reason"),
+    [
+        ("gurobi-json", r'"Status": 9', '"Status": 17', "ran out of memory"),
+        ("gurobi-json", r'"Status": 9', '"Status": 8', "reached its node limit"),
+        ("gurobi-json", r'"Status": 9', '"Status": 16', "reached its work limit"),
+        ("highs-raw", "Time limit reached", "Memory limit reached", "ran out of memory"),
+        ("highs-raw", "Time limit reached", "Interrupted by user", "was interrupted"),
+        ("cbc-plain", "Stopped on time", "Stopped on difficulties", "met numerical trouble"),
+    ],
+)
+@pytest.mark.parametrize("ending", ["nothing", "timed-out"])
+def test_every_stop_reason_is_reported_as_itself(ending, name, old, new, reason, tmp_path):
+    text = text_of(f"{ending}-{name}")
+    assert old in text
+    (note,) = imported(ending, written(tmp_path, text.replace(old, new))).notes
+    assert reason in note and "time" not in note.replace(str(tmp_path), "")

@@ -4,7 +4,7 @@ import pytest
 
 import greenshop
 from greenshop import InputError
-from support.cases import MODELS
+from support.cases import MODELS, command, fault
 
 # Each job needs 5 and the second machine cannot start before 1, so the best makespan is 1 + 2 + 4 = 7.
 JOBSHOP = "2 2\n0 3 1 2\n0 1 1 4\n"
@@ -80,3 +80,45 @@ def test_a_bad_text_file_is_refused_with_its_line(source, text, words, tmp_path)
     (tmp_path / "instance.txt").write_text(text)
     with pytest.raises(InputError, match=words):
         greenshop.convert(tmp_path / "instance.txt", source)
+
+
+def makespan_of(name, source, **options):
+    return greenshop.solve(greenshop.convert(fault(name), source, **options), threads=1).value
+
+
+def test_a_flexible_shop_is_not_read_as_a_job_shop():
+    with pytest.raises(InputError, match="Use --from fjsp"):
+        greenshop.convert(fault("flexible-read-as-jobshop.fjs"), "jobshop")
+    assert makespan_of("flexible-read-as-jobshop.fjs", "fjsp") == 7
+
+
+def test_a_job_shop_given_as_a_flexible_one_is_pointed_the_right_way(tmp_path):
+    (tmp_path / "shop.txt").write_text(JOBSHOP)
+    with pytest.raises(InputError, match="use --from jobshop"):
+        greenshop.convert(tmp_path / "shop.txt", "fjsp")
+
+
+def test_taillard_without_headings_is_read_unless_it_could_be_pairs(tmp_path):
+    with pytest.raises(InputError, match='Add the headings "Times" and "Machines"'):
+        greenshop.convert(fault("taillard-no-headings-short-times.txt"), "jobshop")
+    for text in ("2 2\n3 2\n1 4\n1 2\n1 2\n", "2 2\nMachines\n1 2\n1 2\nTimes\n3 2\n1 4\n"):
+        (tmp_path / "shop.txt").write_text(text)
+        assert greenshop.solve(greenshop.convert(tmp_path / "shop.txt", "jobshop")).value == 7
+
+
+def test_one_instance_of_several_is_chosen_by_name_or_number(tmp_path):
+    # In the first, one machine has 2 + 4 to do. In the second, one job takes 2 + 6.
+    assert [makespan_of("two-instances-orlib.txt", "jobshop", instance=one) for one in ("one", 1, "TWO", "2")] == [
+        6,
+        6,
+        8,
+        8,
+    ]
+    assert makespan_of("eof-banner.txt", "jobshop") == 6
+    for wanted in (None, "three", 3):
+        with pytest.raises(InputError, match="--instance NAME_OR_NUMBER: 1 one, 2 two"):
+            greenshop.convert(fault("two-instances-orlib.txt"), "jobshop", instance=wanted)
+    title = "Nb of jobs, Nb of Machines, Time seed\n"
+    (tmp_path / "ta.txt").write_text("".join(f"{title}1 1 99\nTimes\n{time}\nMachines\n1\n" for time in (4, 9)))
+    finished = command("convert", "ta.txt", "--from", "jobshop", "--instance", 2, "-o", "ta.xlsx", cwd=tmp_path)
+    assert (finished.returncode, greenshop.solve(tmp_path / "ta.xlsx").value) == (0, 9)

@@ -6,7 +6,8 @@ import pytest
 
 import greenshop
 from greenshop import InputError
-from greenshop.solvers import gams
+from greenshop.solvers import gams, highs
+from greenshop.solvers.job import Outcome
 from support.cases import FORMULATIONS, OPTIMA, SMALLEST, case, near
 from support.solvers import SOLVERS, need
 
@@ -126,3 +127,56 @@ def test_levels_are_matched_to_columns_by_label():
         ("P2", "1"): 2,
         ("P1", "4"): 3.5,
     }
+
+
+def replace_highs(monkeypatch, answer):
+    """HiGHS gives `answer` for the first MILP, and works as usual for LPs and second opinions."""
+    run, answers = highs.run, [answer]
+
+    def once(job, watch):
+        return answers.pop()(run(job, watch)) if answers and job.matrix.integer.any() else run(job, watch)
+
+    monkeypatch.setattr(highs, "run", once)
+
+
+def fail(error):
+    def answer(outcome):
+        raise error
+
+    return answer
+
+
+@pytest.mark.parametrize(
+    ("answer", "note"),
+    [
+        (fail(Exception("SCIP: error in LP solver!")), 'failed, saying "SCIP: error in LP solver!"'),
+        (fail(MemoryError()), "ran out of memory"),
+        (lambda outcome: Outcome(version="HiGHS", stopped="reached its node limit"), "reached its node limit"),
+    ],
+)
+@pytest.mark.parametrize(("start", "status"), [(True, "feasible"), (False, "unknown")])
+def test_a_solver_that_stops_or_fails_is_a_note_and_loses_no_schedule(answer, note, start, status, monkeypatch):
+    replace_highs(monkeypatch, answer)
+    result = greenshop.solve(case("family-3x2"), model="m1", start=start)
+    assert (result.status, result.notes) == (status, (f"HiGHS {note}.",))
+
+
+@pytest.mark.parametrize(
+    "lie",
+    [lambda outcome: Outcome(finished=True), lambda outcome: Outcome(bound=1e4)],
+)
+def test_a_claim_that_a_known_schedule_refutes_is_not_passed_on(lie, monkeypatch):
+    replace_highs(monkeypatch, lie)
+    result = greenshop.solve(case("family-3x2"), model="m1", start=False)
+    assert (result.status, result.value) == ("optimal", near(OPTIMA["family-3x2", "cost"]))
+    assert "refutes" in result.notes[0]
+
+
+@pytest.mark.parametrize(("spread", "status"), [(1e7, "optimal"), (1e12, "unknown")])
+def test_where_numbers_are_far_apart_infeasible_needs_a_second_opinion(spread, status, monkeypatch):
+    """With a row of the user's there is no known schedule, so only the second run can show up the first."""
+    monkeypatch.setattr("greenshop.solvers.scaling._spread", lambda rows, sizes: spread)
+    replace_highs(monkeypatch, lambda outcome: Outcome(finished=True))
+    model = greenshop.formulate(case("family-paper"), "m2")
+    model["C"].up["P1", "1"] = 4
+    assert model.solve().status == status

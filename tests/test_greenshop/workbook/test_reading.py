@@ -6,7 +6,6 @@ import itertools
 import re
 import zipfile
 
-import openpyxl
 import pytest
 
 import greenshop
@@ -304,17 +303,19 @@ OLE = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(600)
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
-        ("old.xls", OLE, "old .xls format.*save it as"),
+        ("old.xls", OLE, "damaged.*Open and Repair"),
         ("locked.xlsx", OLE + "EncryptionInfo".encode("utf-16-le"), "password-protected"),
         (
             "open.ods",
             zipped({"mimetype": "application/vnd.oasis.opendocument.spreadsheet"}),
-            "OpenDocument.*save it as",
+            "damaged.*Open and Repair",
         ),
         ("half.xlsx", case("family-paper").read_bytes()[:3000], "damaged.*Open and Repair"),
         ("broken.xlsx", zipped(parts_of(case("family-paper")) | {"xl/worksheets/sheet2.xml": "<worksheet"}), "damaged"),
         ("empty.xlsx", b"", "is empty"),
-        ("table.csv", b"job,class\n", "not an Excel workbook"),
+        ("table.csv", b"job,class\n", "CSV table, not an Excel workbook.*greenshop new"),
+        ("export.xls", b"<html><table>", "web page or XML.*save it as"),
+        ("binary.xlsb", zipped({"xl/workbook.bin": ""}), "binary.*save it as"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -325,8 +326,8 @@ def test_other_kinds_of_file_get_advice(name, content, words, tmp_path):
 
 @pytest.mark.parametrize("limit", ["MOST_UNPACKED_BYTES", "MOST_CELLS"])
 def test_past_a_limit_nothing_is_parsed(limit, monkeypatch):
-    monkeypatch.setattr(loading, limit, 50)
-    monkeypatch.setattr(openpyxl, "load_workbook", None)
+    monkeypatch.setattr(loading.limits, limit, 50)
+    monkeypatch.setattr(loading, "CalamineWorkbook", None)
     assert re.search("limit.*instance_from_tables", faults_of(case("family-paper"))[0])
 
 
@@ -337,11 +338,7 @@ def test_formatted_empty_rows_are_never_parsed(tmp_path, monkeypatch):
         b"</sheetData>", rows + b"</sheetData>"
     )
     (tmp_path / "long.xlsx").write_bytes(zipped(parts))
-    parsed, load = [], openpyxl.load_workbook
-    monkeypatch.setattr(
-        openpyxl,
-        "load_workbook",
-        lambda file, **options: parsed.append(file.getbuffer().nbytes) or load(file, **options),
-    )
+    parsed, load = [], loading._sheets
+    monkeypatch.setattr(loading, "_sheets", lambda survey: parsed.append(len(survey.content)) or load(survey))
     assert greenshop.solve(tmp_path / "long.xlsx").value == 11.75
     assert parsed[0] < 50_000

@@ -30,7 +30,7 @@ _STATUS = {
     10: "interrupted",
     11: "iteration limit",
 }
-_HEAD_BYTES, _DOUBLE_TAG = 7, 0x82
+_HEAD_LENGTHS, _DOUBLE_TAG = range(6, 24), 0x82
 _ENTRY = np.dtype([("tag", "u1"), ("value", ">f8")])
 _MOST_BYTES = 1_000_000_000
 
@@ -63,14 +63,14 @@ def read(text: str) -> Solution:
 
 
 def _unpacked(packed: str) -> list[float]:
-    """Base 64 of a length, a zero byte and a zlib stream. That holds a head, a count and tagged doubles."""
+    """Base 64 of a length, a zero byte and a zlib stream. That holds a head ending in a count, then doubles."""
     try:
         body = zlib.decompressobj().decompress(base64.b64decode(packed).partition(b"\0")[2], _MOST_BYTES)
     except zlib.error:
         raise ValueError("its values cannot be unpacked") from None
-    for count_bytes in (1, 2, 4, 8):
-        first = _HEAD_BYTES + count_bytes
-        if len(body) == first + _ENTRY.itemsize * int.from_bytes(body[_HEAD_BYTES:first]):
+    for first in _HEAD_LENGTHS:
+        count, rest = divmod(len(body) - first, _ENTRY.itemsize)
+        if count > 0 and not rest and body[:first].endswith(count.to_bytes((count.bit_length() + 7) // 8)):
             entries = np.frombuffer(body, _ENTRY, offset=first)
             if (entries["tag"] == _DOUBLE_TAG).all():
                 return list(map(number, entries["value"].tolist()))

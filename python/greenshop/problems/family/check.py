@@ -27,7 +27,7 @@ def check(data: FamilyData, activities: Sequence[Activity]) -> Verdict:
     for row in sorted((row for row in rows if row.job in place), key=rules.middle):
         group, position = place[str(row.job)]
         due, nominal, minimum = data.due_date[group, position], data.nominal_time[group], data.minimum_time[group]
-        if rules.exceeds(row.end, row.start + nominal) or rules.exceeds(row.start + minimum, row.end):
+        if rules.exceeds(row.end, row.start + nominal, row) or rules.exceeds(row.start + minimum, row.end, row):
             message = f"{row.job} lasts {shown(row.duration)}, but must take from {shown(minimum)} to {shown(nominal)}."
             violations.append(Violation(message, row, "end"))
         if group in latest_served and latest_served[group][0] > due:
@@ -39,7 +39,7 @@ def check(data: FamilyData, activities: Sequence[Activity]) -> Verdict:
         if previous is not None:
             change = place[str(previous.job)][0], group
             setup = float(data.setup_time[change])
-            if rules.exceeds(previous.end + setup, row.start) and not rules.exceeds(previous.end, row.start):
+            if rules.exceeds(previous.end + setup, row.start, row) and not rules.exceeds(previous.end, row.start, row):
                 message = (
                     f"{row.job} starts at {shown(row.start)}, but its setup after {previous.job} takes until "
                     f"{shown(previous.end + setup)}."

@@ -17,13 +17,16 @@ from greenshop.search.state import Search
 
 MOST_STATES = 10_000_000
 _STATES_PER_SECOND = 500_000  # the best pace seen; beyond it an attempt only wastes the heuristic's time
+_STEP_SECONDS, _CLASS_SECONDS = 4e-5, 4e-7  # that dispatching takes for each job, and for each class then
 _NARROWEST = 12  # sequences that make up a corridor
 
 
 def first_schedule(search: Search) -> None:
     data: FamilyData = search.data
-    sequences = _dispatched(data)
+    sequences = _first_sequences(search)
     for sequence in sequences:
+        if search.best is not None and not search.remaining:
+            return
         search.offer(timetable(data, sequence.tolist(), _rough_durations(data, sequence).tolist()))
     if data.job_count <= 100:
         _follow(search, sequences, search.deadline)
@@ -67,7 +70,7 @@ def auto(search: Search) -> None:
             width = 2 * width if stuck else _NARROWEST
 
     if not search.done:
-        _follow(search, _dispatched(data), search.deadline)
+        _follow(search, _first_sequences(search), search.deadline)
     in_threads(search, improve)
 
 
@@ -85,6 +88,15 @@ def _follow(search: Search, sequences: list[np.ndarray], until: float) -> float 
         return None
     search.offer(timetable(search.data, path.sequence, path.durations))
     return path.cost
+
+
+def _first_sequences(search: Search) -> list[np.ndarray]:
+    """By dispatching if there is time for that, and otherwise by due date."""
+    data: FamilyData = search.data
+    effort = data.job_count * (_STEP_SECONDS + len(data.classes) * _CLASS_SECONDS)
+    if effort <= max(search.seconds / 3, 0.3):
+        return _dispatched(data)
+    return [np.nonzero(data.is_job)[0][np.argsort(data.due_date[data.is_job], kind="stable")]]
 
 
 def _dispatched(data: FamilyData) -> list[np.ndarray]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from gams_models.family.data import FamilyData
 from greenshop.schedule import shown
+from greenshop.workbook import doubts
 from greenshop.workbook.faults import Faults
 from greenshop.workbook.schema import Column, Content, Record, Schema, Square, Table
 
@@ -37,7 +38,13 @@ SCHEMA = Schema(
             (
                 Column("job", "The job's name. If blank, it is named after its class.", "label", required=False),
                 Column("class", "The job's class.", "label", refers_to="Classes"),
-                Column("due date", "When the job should be done, counted from the start.", unit="time", signed=True),
+                Column(
+                    "due date",
+                    "When the job should be done, counted from the start.",
+                    unit="time",
+                    signed=True,
+                    is_moment=True,
+                ),
                 Column("tardiness cost", "What lateness costs.", unit="cost per unit of time"),
             ),
             key=("job",),
@@ -57,6 +64,9 @@ def read(content: Content, faults: Faults) -> Callable[[], FamilyData]:
                 row.places["minimum time"],
                 f"minimum time {shown(row['minimum time'])} is above the nominal time {shown(row['nominal time'])}.",
             )
+    jobs = content.tables.get("Jobs", [])
+    nominal = {row["class"]: row["nominal time"] or 0 for row in content.tables.get("Classes", [])}
+    doubts.of_serial_dates(jobs, "due date", sum(nominal.get(job["class"], 0) for job in jobs), faults)
     return lambda: _data(content)
 
 
@@ -73,6 +83,7 @@ def _data(content: Content) -> FamilyData:
         names = (f"{job['class']}-{position}" + "'" * marks for marks in count())
         name = job["job"] or next(name for name in names if name.casefold() not in taken)
         taken.add(name.casefold())
+        job.made_up_name = name
         return str(name)
 
     def per_job(column: str) -> np.ndarray:

@@ -18,6 +18,7 @@ PROBLEM = Problem(
     size=lambda data: f"{len(data.jobs)}x{len(data.machines)}",
     generated_cells=lambda size: 15 * size["jobs"] * size["operations"] + 3 * size["machines"],
     text_formats={"jobshop": classic.read_jobshop, "fjsp": classic.read_fjsp},
+    quantities={"energy": "energy", "makespan": "time"},
     front=("energy", "makespan"),
     impossible=assignment.impossible,
     latest_end=models.latest_end,

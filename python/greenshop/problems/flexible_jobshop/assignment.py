@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from gams_models.flexible_jobshop.data import FlexibleData
+
+_MOST_OPTIONS_FOR_LP = 20_000  # beyond it, any assignment must do
 
 
 def counts_bind(data: FlexibleData) -> bool:
@@ -15,6 +18,8 @@ def cheapest(data: FlexibleData, cost: np.ndarray) -> np.ndarray | None:
     """The assignment of least cost, or None if there is none. It is a transport problem, so its LP is integral."""
     if not counts_bind(data):
         return np.where(data.able, cost, np.inf).argmin(axis=1)
+    if data.able.sum() > _MOST_OPTIONS_FOR_LP:
+        return within_counts(data)
     from scipy import sparse
     from scipy.optimize import linprog
 
@@ -23,8 +28,31 @@ def cheapest(data: FlexibleData, cost: np.ndarray) -> np.ndarray | None:
     counts = sparse.csr_array((ones, (machine, columns)), shape=(len(data.machines), len(columns)))
     limits = sparse.vstack([counts, -counts]), np.append(data.max_operations, -data.min_operations)
     once = sparse.csr_array((ones, (operation, columns))), np.ones(len(data))
-    solved = linprog(cost[data.able], *limits, *once, method="highs-ds")
+    solved = linprog(cost[data.able] / (cost.max() or 1), *limits, *once, method="highs-ds")
     return machine[solved.x > 0.5] if solved.status == 0 else None
+
+
+def within_counts(data: FlexibleData) -> np.ndarray | None:
+    """Any assignment, found as a maximum flow, which is far quicker than the cheapest. None if there is none."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import maximum_flow
+
+    count, (operation, machine) = len(data), np.nonzero(data.able)
+    machines = count + np.arange(len(data.machines))
+    source, spare, sink = machines[-1] + np.arange(1, 4)
+    # A machine's fewest go straight to the sink. The rest share one arc that is just wide enough, so all must be full.
+    arcs: list[tuple[ArrayLike, ArrayLike, ArrayLike]] = [
+        (source, np.arange(count), 1),
+        (operation, count + machine, 1),
+        (machines, sink, data.min_operations),
+        (machines, spare, np.maximum(data.max_operations - data.min_operations, 0)),
+        ([spare], sink, max(count - data.min_operations.sum(), 0)),
+    ]
+    tail, head, width = np.concatenate([np.broadcast_arrays(*arc) for arc in arcs], axis=1).astype(np.int32)
+    found = maximum_flow(sparse.csr_array((width, (tail, head)), shape=(sink + 1, sink + 1)), int(source), int(sink))
+    if found.flow_value < count or data.min_operations.sum() > count:
+        return None
+    return machine[found.flow[operation, count + machine] > 0]
 
 
 def impossible(data: FlexibleData) -> str | None:
@@ -44,6 +72,6 @@ def impossible(data: FlexibleData) -> str | None:
         return (
             f"The machines' max operations add up to {data.max_operations.sum()}, but there are {len(data)} operations."
         )
-    if cheapest(data, np.ones(data.able.shape)) is None:
+    if counts_bind(data) and within_counts(data) is None:
         return "The operations cannot be shared among the machines that can do them within the min and max operations."
     return None

@@ -49,7 +49,7 @@ def _measured(data: FlexibleData, processing: list[Activity]) -> Verdict:
     for machine, idle_power, switch in zip(data.machines, data.idle_power, data.switch_energy, strict=True):
         for step, row in enumerate(lanes[machine]):
             free = lanes[machine][step - 1].end if step else row.start
-            if row.start - free > 1e-9:
+            if row.start - free > max(1e-9, row.allowance):
                 standby = idle_power * (row.start - free)
                 kind: Kind = "standby" if standby <= switch else "off"
                 energy = {"energy": float(min(standby, switch))}

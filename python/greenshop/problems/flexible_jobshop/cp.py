@@ -117,8 +117,11 @@ class _Shop:
         data, model = self.data, self.model
         shortest = np.array(self.grid.down(data.shortest), dtype=float)
         head, tail = data.work_before(shortest), data.work_after(shortest)
-        for machine, lane in enumerate(self.lanes):
-            operations = [operation for operation in range(len(data)) if (operation, machine) in self.runs_on]
+        longest_job = (head + shortest + tail).max()
+        candidates: list[list[int]] = [[] for _ in data.machines]
+        for operation, machine in self.runs_on:
+            candidates[machine].append(operation)
+        for machine, (lane, operations) in enumerate(zip(self.lanes, candidates, strict=True)):
             choices = [self.runs_on[operation, machine] for operation in operations]
             count = cp_model.LinearExpr.sum(choices)
             model.add_linear_constraint(count, int(data.min_operations[machine]), int(data.max_operations[machine]))
@@ -127,7 +130,7 @@ class _Shop:
             work = cp_model.LinearExpr.weighted_sum(
                 choices, [self.duration[operation][machine] for operation in operations]
             )
-            margin = int(min(head[operations].min() + tail[operations].min(), (head + shortest + tail).max()))
+            margin = int(min(head[operations].min() + tail[operations].min(), longest_job))
             model.add(work + margin <= self.makespan)
             if self.metered and data.pays_for_gaps[machine]:
                 self._add_gaps(machine, operations, work + margin, work)

@@ -22,6 +22,7 @@ FEATURES = (
     "work left",  # in the job
     "operations left",
 )
+_STEP_SECONDS, _PAIR_SECONDS = 1e-4, 1e-7  # for each operation placed, and each pair that a rule looks at then
 Priority = Callable[[np.ndarray], np.ndarray]  # [feature, rule, pair] to [rule, pair]; the lowest goes first
 
 
@@ -107,6 +108,12 @@ class Dispatcher:
                 held[everyone, self.witness[chosen]] -= 1
                 held[everyone, on[at]] += 1
         return Dispatched(start, machine, {"makespan": makespan, "energy": energy + data.common_power * makespan})
+
+
+def is_affordable(data: FlexibleData, seconds: float) -> bool:
+    """Whether two rules can be run in that time. It is an estimate, so that the answer is the same on every run."""
+    pairs = len(data.jobs) * data.able.sum(axis=1).max()
+    return bool(len(data) * (_STEP_SECONDS + 2 * pairs * _PAIR_SECONDS) + data.able.size * _PAIR_SECONDS <= seconds)
 
 
 def weighted_rules(data: FlexibleData) -> Dispatched:

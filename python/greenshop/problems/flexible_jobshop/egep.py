@@ -12,7 +12,8 @@ from dataclasses import replace
 import numpy as np
 
 from gams_models.flexible_jobshop.data import FlexibleData
-from greenshop.problems.flexible_jobshop.dispatching import FEATURES, Dispatcher, Priority
+from greenshop.problems.flexible_jobshop.dispatching import FEATURES, Dispatcher, Priority, is_affordable
+from greenshop.problems.flexible_jobshop.listing import list_schedule
 from greenshop.problems.flexible_jobshop.plans import Plan, timetable
 from greenshop.problems.problem import Tuning
 from greenshop.search.state import Search
@@ -31,6 +32,7 @@ _GENES, _HEAD = 3, 4
 _LENGTH = 2 * _HEAD + 1
 _POPULATION, _MOST_GENERATIONS = 40, 80
 _PAIRS_PER_SECOND = 8e6  # of the time limit; well under what one core does, so that the clock rarely cuts a run short
+_MODEL_SECONDS_PER_OPERATION = 2e-4
 _NODES_PER_SECOND = 500  # likewise for the timing model, divided by the operations
 
 
@@ -47,6 +49,9 @@ def hybrid(search: Search) -> None:
     plan = _evolve(search)
     if plan is None or not search.remaining:
         return
+    if not search.has_time_for(len(data) * _MODEL_SECONDS_PER_OPERATION):
+        search.notes.append("There is no time to build the timing model, so this is the schedule of egep.")
+        return
     fixed = replace(data, able=plan.machine[:, None] == np.arange(len(data.machines)))
     tuning = Tuning({"links": plan.links(data)}, caveat="machines and orders are fixed")
     most_nodes = max(int(_NODES_PER_SECOND * min(search.seconds, 1e4) / len(data)), 1)
@@ -60,6 +65,11 @@ def hybrid(search: Search) -> None:
 def _evolve(search: Search) -> Plan | None:
     """Offers the best rule's schedule, and returns it even if it breaks a limit."""
     data: FlexibleData = search.data
+    if not is_affordable(data, max(search.remaining, 0.5)):
+        search.notes.append("There is no time to try even two rules on so large a shop, so this is a list schedule.")
+        plan = list_schedule(data, search.request.objective)
+        search.offer(timetable(data, plan))
+        return plan
     search.used("eGEP")
     rng, dispatcher = np.random.default_rng(search.seed), Dispatcher(data)
     # The effort follows from the time limit, not from the clock, so that a seed always gives the same schedule.

@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numba import njit
+
+from greenshop.search.jit import kernel
 
 # Rows of the scratch array.
 _START, _LATEST, _LENGTH, _KEPT, _FREE = range(5)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _push(order: np.ndarray, machine: np.ndarray, position: np.ndarray, work: np.ndarray, machines: int) -> float:
     """Delay each operation until its job and its machine are free. Returns the makespan."""
     start, length, free = work[_START], work[_LENGTH], work[_FREE]
@@ -28,7 +29,7 @@ def _push(order: np.ndarray, machine: np.ndarray, position: np.ndarray, work: np
     return makespan
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _pull(
     instance: Any, order: np.ndarray, machine: np.ndarray, work: np.ndarray, bound: int, makespan: float
 ) -> float:
@@ -55,7 +56,7 @@ def _pull(
     return energy
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _gap_energy(instance: Any, order: np.ndarray, machine: np.ndarray, work: np.ndarray, makespan: float) -> float:
     """From earliest starts to starts that waste little, within the same makespan. The best are left in row _KEPT."""
     _, _, _, _, position, is_last, idle_power, _, _, _, _ = instance
@@ -84,7 +85,7 @@ def _gap_energy(instance: Any, order: np.ndarray, machine: np.ndarray, work: np.
     return least
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _cost(
     instance: Any, order: np.ndarray, machine: np.ndarray, work: np.ndarray, penalty: float, threshold: float
 ) -> Any:
@@ -116,7 +117,7 @@ def _cost(
     return cost, objective, excess
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _shift(order: np.ndarray, job_position: np.ndarray, is_last: np.ndarray, source: int, wanted: int) -> None:
     """Move the operation at `source` to `wanted`, carrying along those of its job that it passes."""
     direction = 1 if wanted > source else -1
@@ -134,7 +135,7 @@ def _shift(order: np.ndarray, job_position: np.ndarray, is_last: np.ndarray, sou
         order[write + direction * number] = first + direction * number
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _swap_jobs(order: np.ndarray, instance: Any, a: int, b: int) -> None:
     """Two jobs take each other's places in the list, if they have equally many operations."""
     position, is_last = instance[4], instance[5]
@@ -150,7 +151,7 @@ def _swap_jobs(order: np.ndarray, instance: Any, a: int, b: int) -> None:
                 order[step] += a - b
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def sweep(
     instance: Any,
     current: Any,

@@ -13,12 +13,14 @@ from gams_models.request import Request
 from greenshop.errors import InputError
 from greenshop.matrix import Values
 from greenshop.problems.flexible_jobshop import assignment
-from greenshop.problems.flexible_jobshop.dispatching import weighted_rules
+from greenshop.problems.flexible_jobshop.dispatching import is_affordable, weighted_rules
+from greenshop.problems.flexible_jobshop.listing import list_schedule
 from greenshop.problems.flexible_jobshop.plans import Plan, plan_of, timetable
 from greenshop.problems.problem import Decisions, ModelKind, Tuning
 from greenshop.schedule import Activity
 
 _ONE_EVENT_EACH_UP_TO = 6  # operations
+_LONGEST_TUNING_SECONDS = 0.5
 
 
 def latest_end(data: FlexibleData, caps: Mapping[str, float]) -> float:
@@ -47,6 +49,8 @@ def _tune_events(data: FlexibleData, options: Mapping[str, int]) -> Tuning:
         raise InputError("--events must be 1 or more, and --delta-n 0 or more.")
     if events is None and (len(data) <= _ONE_EVENT_EACH_UP_TO or assignment.impossible(data)):
         events = len(data)
+    elif events is None and not is_affordable(data, _LONGEST_TUNING_SECONDS):
+        events = min(int(_events(data, list_schedule(data, "makespan")).max()) + 2, len(data))
     elif events is None:
         rules = weighted_rules(data)
         needed = (_events(data, rules.plan(int(values.argmin()))).max() + 1 for values in rules.measures.values())

@@ -8,12 +8,16 @@ from types import ModuleType
 import numpy as np
 
 from gams_models.flexible_jobshop.data import FlexibleData
-from greenshop.problems.flexible_jobshop.dispatching import weighted_rules
+from greenshop.problems.flexible_jobshop.dispatching import is_affordable, weighted_rules
+from greenshop.problems.flexible_jobshop.listing import list_schedule
 from greenshop.problems.flexible_jobshop.memetic import Memetic
 from greenshop.problems.flexible_jobshop.plans import Plan, earliest, plan_of, timetable
 from greenshop.search.annealing import Annealing
 from greenshop.search.portfolio import exact_then_local
 from greenshop.search.state import Search, loosened
+
+_FIRST_SHARE, _AT_ONCE, _LONGEST_PLANNED = 0.4, 0.5, 600.0  # a share of the time limit, and seconds
+_CP_SECONDS_PER_OPTION = 2e-4  # to build the model and for CP-SAT to load it, which cannot be interrupted
 
 
 def first_schedule(search: Search) -> None:
@@ -23,9 +27,13 @@ def first_schedule(search: Search) -> None:
     search.prove(
         makespan if search.request.objective == "makespan" else data.least_energy.sum() + data.common_power * makespan
     )
+    if not is_affordable(data, max(_FIRST_SHARE * min(search.seconds, _LONGEST_PLANNED), _AT_ONCE)):
+        if search.best is None:
+            search.offer(timetable(data, list_schedule(data, search.request.objective)))
+        return
     rules = weighted_rules(data)
     for rule in np.argsort(rules.measures[search.request.objective], kind="stable"):
-        if search.offer(timetable(data, rules.plan(rule))):
+        if search.offer(timetable(data, rules.plan(rule))) or search.done:
             return
 
 
@@ -44,6 +52,8 @@ def _exact(search: Search, seconds: float) -> bool:
     from greenshop.problems.flexible_jobshop import cp, timing
 
     data: FlexibleData = search.data
+    if not search.has_time_for(data.able.sum() * _CP_SECONDS_PER_OPTION):
+        return False
     found: list[Plan] = []
 
     def offer(plan: Plan, is_exact: bool) -> None:
@@ -80,10 +90,13 @@ def _anneal(search: Search, kernels: ModuleType, until: float) -> None:
         data.max_operations,
         np.array([data.common_power, not for_energy, for_energy, *caps, energy_per_time], dtype=float),
     )
-    rules = weighted_rules(data)
+    rules = weighted_rules(data) if search.best is None and is_affordable(data, search.remaining / 2) else None
 
     def start(rng: np.random.Generator) -> tuple[np.ndarray, ...]:
-        plan = plan_of(data, search.best.schedule) if search.best else rules.plan(int(rng.integers(len(rules.start))))
+        if search.best is not None:
+            plan = plan_of(data, search.best.schedule)
+        else:
+            plan = rules.plan(int(rng.integers(len(rules.start)))) if rules else list_schedule(data, "makespan")
         return plan.order(data).astype(np.int64), plan.machine.copy(), plan.start.copy()
 
     def offer(state: tuple[np.ndarray, ...]) -> None:
@@ -103,5 +116,5 @@ def _anneal(search: Search, kernels: ModuleType, until: float) -> None:
         cold=0.015 * typical,
         longest_round=len(data) ** 2 / 700 + 0.2,
     ).run(search, until - reserve)
-    if reserve and search.best is not None and not search.done:
+    if reserve > len(data) * _CP_SECONDS_PER_OPTION and search.best is not None and not search.done:
         timing.retime(search, plan_of(data, search.best.schedule), reserve)

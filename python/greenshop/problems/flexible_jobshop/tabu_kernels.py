@@ -5,13 +5,15 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numba import njit
+
+from greenshop.search.jit import kernel
 
 _WORK_WEIGHT = 0.5  # a move that adds work is that much less attractive than its estimate says
+_MOST_EFFORT = 20_000_000  # steps spent on weighing moves in one iteration, so that it never takes long
 _TENURE = 0.5  # iterations for which a move is tabu, per critical operation
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _times(
     instance: Any, machine: np.ndarray, lanes: np.ndarray, sizes: np.ndarray, whole: np.ndarray, real: np.ndarray
 ) -> float:
@@ -48,7 +50,7 @@ def _times(
     return makespan
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _along_machine(instance: Any, lane: np.ndarray, size: int, source: int, target: int, real: np.ndarray) -> float:
     """The longest path through the stretch that changes when an operation moves from `source` to `target`."""
     job_before, job_after = instance[3], instance[4]
@@ -67,7 +69,7 @@ def _along_machine(instance: Any, lane: np.ndarray, size: int, source: int, targ
     return longest
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def descend(
     instance: Any, current: Any, best: Any, record: np.ndarray, tabu: np.ndarray, iterations: int, seed: int
 ) -> None:
@@ -110,7 +112,10 @@ def descend(
 
         least, ties, moved, moved_to, moved_at = np.inf, 0, none, 0, 0
         block_first = block_last = -1
+        effort = 0
         for step in range(steps):
+            if effort > _MOST_EFFORT:
+                break
             operation = path[step]
             own, source = machine[operation], place[operation]
             if step > block_last:
@@ -158,6 +163,7 @@ def descend(
                         )
                     ):
                         continue
+                    effort += abs(target - source) if on == own else 1
                     if on == own:
                         estimate = _along_machine(instance, lane, size, source, target, real)
                     else:

@@ -22,6 +22,7 @@ PROBLEM = Problem(
     generate=instances.generate,
     size=lambda data: f"{len(data.jobs)} jobs",
     generated_cells=lambda size: 2 * size["jobs"] ** 2,
+    quantities={"makespan": "time", "energy": "energy", "duration": "time", "idle": "time"},
     front=("makespan", "energy"),
     latest_end=models.latest_end,
 )

@@ -70,31 +70,31 @@ def _replay(
             violations += rules.wrong_duration(stop, data.maintenance_time[stage])
             if previous is None:
                 violations.append(Violation(f"no maintenance may precede the first job, {row.job}.", stop, "kind"))
-            elif rules.exceeds(free, stop.start) or rules.exceeds(stop.end, row.start):
+            elif rules.exceeds(free, stop.start, row) or rules.exceeds(stop.end, row.start, row):
                 violations.append(
                     Violation(f"{rules.named(stop)} must lie between {previous.job} and {row.job}.", stop)
                 )
-            if stage == 1 and rules.exceeds(route[0].end, stop.start):
+            if stage == 1 and rules.exceeds(route[0].end, stop.start, row):
                 message = f"{rules.named(stop)} starts before that job arrives at {machine}, at {shown(route[0].end)}."
                 violations.append(Violation(message, stop))
             if (
                 stage == 0
-                and rules.exceeds(free + setup, stop.start)
-                and not rules.exceeds(stop.end + setup, row.start)
+                and rules.exceeds(free + setup, stop.start, row)
+                and not rules.exceeds(stop.end + setup, row.start, row)
             ):
                 ready = row.start  # on the first machine the setup may as well follow the maintenance
-        if previous is not None and rules.exceeds(free, row.start):
-            if not rules.exceeds(row.end, previous.start):  # otherwise they overlap, which is reported already
+        if previous is not None and rules.exceeds(free, row.start, row):
+            if not rules.exceeds(row.end, previous.start, row):  # otherwise they overlap, which is reported already
                 message = f"{row.job} runs before {previous.job} on {machine}, but both machines must keep one order."
                 violations.append(Violation(message, row))
-        elif rules.exceeds(free + setup, ready):
+        elif rules.exceeds(free + setup, ready, row):
             message = (
                 f"{rules.named(stop or row)} starts at {shown(ready)}, but the setup on {machine} takes until "
                 f"{shown(free + setup)}."
             )
             violations.append(Violation(message, stop or row))
-        age += row.duration
-        if rules.exceeds(age, data.max_age[stage]):
+        age += _time_taken(data, row, numbers[str(row.job)], stage)
+        if rules.exceeds(age, data.max_age[stage], row):
             message = (
                 f"{machine} has worked {shown(age)} without maintenance when {row.job} ends; its max age is "
                 f"{shown(data.max_age[stage])}."
@@ -106,18 +106,25 @@ def _replay(
     return lane
 
 
+def _time_taken(data: FlowshopData, row: Activity, job: int, stage: int) -> float:
+    """From the data and not from the row, so that rounded times do not add up to an error."""
+    if row.speed not in data.speeds:
+        return row.duration
+    return float(data.time[job, stage] / data.speed_factor[data.speeds.index(row.speed)])
+
+
 def _measured(data: FlowshopData, schedule: list[Activity]) -> Verdict:
     makespan = max(row.end for row in schedule)
+    numbers = {job: number for number, job in enumerate(data.jobs)}
     processing = idling = duration = idle = 0.0
     for stage, machine in enumerate(data.machines):
         lane = [row for row in schedule if row.machine == machine and row.kind != "setup"]
-        for row in lane:
-            if row.kind == "process":
-                duration += row.duration
-                processing += (
-                    row.duration / 60 * data.energy_factor[data.speeds.index(str(row.speed))] * data.power[stage]
-                )
-        unused = max(makespan - sum(row.duration for row in lane), 0)
+        busy = float(data.maintenance_time[stage]) * sum(row.kind == "maintenance" for row in lane)
+        for row in (row for row in lane if row.kind == "process"):
+            time = _time_taken(data, row, numbers[str(row.job)], stage)
+            duration, busy = duration + time, busy + time
+            processing += time / 60 * data.energy_factor[data.speeds.index(str(row.speed))] * data.power[stage]
+        unused = makespan - busy if makespan - busy > 1e-14 * makespan else 0.0
         idle += unused
         idling += unused / 60 * data.idle_factor[stage] * data.power[stage]
     parts = {"processing": float(processing), "idle": float(idling)}

@@ -5,12 +5,13 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numba import njit
+
+from greenshop.search.jit import kernel
 
 State = Any  # the order, the speeds and the stops that are not forced by age
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _evaluate(instance: Any, order: np.ndarray, speed: np.ndarray, stop: np.ndarray, totals: np.ndarray) -> Any:
     """The objective, the excess over the limits, and all setup time. `totals` holds the speeds' part."""
     duration, setup, upkeep, max_age, _, _, per_makespan, per_stop, caps, rate, _, _ = instance
@@ -41,7 +42,7 @@ def _evaluate(instance: Any, order: np.ndarray, speed: np.ndarray, stop: np.ndar
     return objective, excess, setups
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _exchange(order: np.ndarray, into: np.ndarray, first: int, middle: int, last: int) -> None:
     """`into` becomes `order` with the stretches first:middle and middle:last changed round."""
     for step in range(len(order)):
@@ -52,7 +53,7 @@ def _exchange(order: np.ndarray, into: np.ndarray, first: int, middle: int, last
         into[last - middle + step] = order[step]
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _reorder(order: np.ndarray, position: np.ndarray, near: np.ndarray, into: np.ndarray) -> None:
     count = len(order)
     kind, cut = np.random.random(), np.random.randint(count)
@@ -74,7 +75,7 @@ def _reorder(order: np.ndarray, position: np.ndarray, near: np.ndarray, into: np
     _exchange(order, into, first, cut + second + third - first - last, last)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def sweep(
     instance: Any,
     current: State,

@@ -10,9 +10,11 @@ from gams_models.flowshop.data import FlowshopData
 from greenshop.problems.flowshop.plans import Plan, plan_of, timetable, with_better_speeds
 from greenshop.search.annealing import Annealing
 from greenshop.search.portfolio import exact_then_local
-from greenshop.search.state import Search, loosened
+from greenshop.search.state import Claim, Search, loosened
 
 _MOST_JOBS_FOR_CP = 60
+_SORTING_SECONDS = 1.2e-7  # for each pair of jobs, to find which have short setups
+_CP_SECONDS_PER_CHOICE = 2e-4  # of a speed, to build the model and for CP-SAT to load it
 
 
 def first_schedule(search: Search) -> None:
@@ -20,34 +22,38 @@ def first_schedule(search: Search) -> None:
 
 
 def auto(search: Search) -> None:
-    from greenshop.problems.flowshop import cp
-
     plan, mix = _start(search)
     count = len(search.data.jobs)
 
     def local(search: Search, kernels: ModuleType, until: float) -> None:
-        _annealing(search, kernels, plan, mix).run(search, until)
+        if search.has_time_for(count**2 * _SORTING_SECONDS):
+            _annealing(search, kernels, plan, mix).run(search, until)
 
-    exact = cp.solve if count <= _MOST_JOBS_FOR_CP else None
+    exact = _exact if count <= _MOST_JOBS_FOR_CP else None
     exact_then_local(search, exact, f"{__package__}.kernels", local, 0.05, 0.85 if count <= 25 else 0.6)
+
+
+def _exact(search: Search, seconds: float) -> bool:
+    from greenshop.problems.flowshop import cp
+
+    return search.has_time_for(search.data.duration.size * _CP_SECONDS_PER_CHOICE) and cp.solve(search, seconds)
 
 
 def _start(search: Search) -> tuple[Plan, float]:
     """Prove the relaxation's bound and offer the orders that it suggests. Returns one, within the limits or not."""
-    from greenshop.problems.flowshop import relaxation
+    from greenshop.problems.flowshop import orders, relaxation
 
     data: FlowshopData = search.data
-    relaxed = relaxation.relax(data, search.request)
+    assigner = relaxation.Assigner(search)
+    relaxed = relaxation.relax(search, assigner)
     search.used("assignment bound")
-    if relaxed.bound == np.inf:
-        search.proven_infeasible = search.best is None
-    else:
-        search.prove(relaxed.bound)
-    times, no_stops = relaxation.arc_times(data), np.zeros_like(relaxed.speed)
+    search.believe(Claim(relaxed.bound, infeasible=relaxed.bound == np.inf))
+    no_stops = np.zeros_like(relaxed.speed)
     mixes = np.clip(relaxed.mix + np.array([0.2, -0.2, 0.07, -0.07, 0]), 0.02, 0.98)
     for mix in np.unique(mixes) if len(data.jobs) <= 500 else mixes[-1:]:
-        order = relaxation.best_rotation(data, relaxation.patched_order(times, mix), relaxed.speed)
-        plan = Plan(order, relaxed.speed, no_stops)
+        assigned = assigner.assignment(mix)
+        order = orders.nearest_neighbour_order(data) if assigned is None else orders.patched_order(assigned)
+        plan = Plan(orders.best_rotation(data, order, relaxed.speed), relaxed.speed, no_stops)
         search.offer(timetable(data, plan))
     if search.best is None:
         search.offer(timetable(data, plan._replace(speed=np.full_like(plan.speed, data.speed_factor.argmax()))))

@@ -15,13 +15,15 @@ def schema(more_machine_columns: tuple[Column, ...] = (), settings: tuple[Column
     machines = (
         Column("machine", "The machine's name.", "label"),
         Column("power", "Its power while processing at energy factor 1.", unit="kW"),
-        Column("idle factor", "Its power while idle or in setup.", unit="share of its power"),
+        Column("idle factor", "Its power while idle or in setup.", unit="share of its power", usually_up_to=1),
         *more_machine_columns,
     )
     speeds = (
         Column("speed", "The name of the speed.", "label"),
-        Column("speed factor", "Times are divided by this: 1.2 is faster.", unit="ratio", positive=True),
-        Column("energy factor", "Power is multiplied by this.", unit="ratio"),
+        Column(
+            "speed factor", "Times are divided by this: 1.2 is faster.", unit="ratio", positive=True, usually_up_to=20
+        ),
+        Column("energy factor", "Power is multiplied by this.", unit="ratio", usually_up_to=20),
     )
     time = Column(
         "one per machine", "The job's time on this machine at speed factor 1.", unit="minutes", refers_to="Machines"

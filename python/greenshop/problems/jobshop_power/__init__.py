@@ -17,6 +17,7 @@ PROBLEM = Problem(
     generate=instances.generate,
     size=lambda data: f"{len(data.jobs)}x{len(data.machines)}",
     generated_cells=lambda size: 10 * size["jobs"] * size["machines"],
+    quantities={"makespan": "time", "peak-power": "power"},
     front=("makespan", "peak-power"),
     impossible=causes.impossible,
     power_limits=lambda data: list(zip(data.limit_from.tolist(), data.limit.tolist(), strict=True)),

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import bisect
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from fractions import Fraction
 from itertools import pairwise
 
 from gams_models.jobshop_power.data import PowerData
@@ -27,7 +28,7 @@ def check(data: PowerData, activities: Sequence[Activity]) -> Verdict:
             if row.machine != machine and row.machine in data.machines:
                 violations.append(Violation(f"{rules.named(row)} belongs on {machine}.", row, "machine"))
             violations += rules.wrong_duration(row, data.part_duration[operation, step])
-            if step and rules.differs(row.start, parts[step - 1].end):
+            if step and rules.differs(row.start, parts[step - 1].end, row):
                 message = f"{rules.named(row)} must go on at {shown(parts[step - 1].end)}, without a break."
                 violations.append(Violation(message, row))
             schedule.append(replace(row, details={"power": float(data.part_power[operation, step])}))
@@ -37,16 +38,7 @@ def check(data: PowerData, activities: Sequence[Activity]) -> Verdict:
         violations += rules.out_of_order(route)
     violations += rules.overlaps(whole for route in routes.values() for whole in route)
 
-    peak, was_over = 0.0, False
-    for moment, running in _stretches(schedule, data.limit_from.tolist()):
-        draw = sum(row.details["power"] for row in running)
-        limit = data.limit[max(bisect.bisect_right(data.limit_from, moment) - 1, 0)]
-        is_over = draw > limit + 1e-9 * (1 + limit)
-        if is_over and not was_over:
-            who = " and ".join(rules.named(row) for row in running)
-            message = f"at {shown(moment)} the draw of {who} is {shown(draw)}, but the limit is {shown(limit)}."
-            violations.append(Violation(message, max(running, key=lambda row: row.start)))
-        peak, was_over = max(peak, draw), is_over
+    peak = _peak_within_limits(data, schedule, violations)
     if violations:
         return Verdict(violations)
     lanes = rules.by_machine(schedule)
@@ -54,13 +46,37 @@ def check(data: PowerData, activities: Sequence[Activity]) -> Verdict:
     return Verdict((), schedule, {"makespan": max(row.end for row in schedule), "peak-power": peak})
 
 
-def _stretches(rows: list[Activity], changes: list[float]) -> Iterator[tuple[float, list[Activity]]]:
-    """Each stretch of time in which nothing changes, unless it is mere rounding, with what runs in it."""
-    waiting = sorted(rows, key=lambda row: row.start, reverse=True)
-    running: list[Activity] = []
+def _peak_within_limits(data: PowerData, schedule: list[Activity], violations: list[Violation]) -> float:
+    changes, limits = data.limit_from.tolist(), data.limit.tolist()
+    peak, was_over = 0.0, False
+    for moment, draw, running in _stretches(schedule, changes):
+        limit = limits[max(bisect.bisect_right(changes, moment) - 1, 0)]
+        is_over = draw > limit * (1 + 1e-9) + 1e-12
+        if is_over and not was_over:
+            who = " and ".join(rules.named(row) for row in running)
+            message = f"at {shown(moment)} the draw of {who} is {shown(draw)}, but the limit is {shown(limit)}."
+            violations.append(Violation(message, max(running, key=lambda row: row.start)))
+        peak, was_over = max(peak, draw), is_over
+    return peak
+
+
+def _stretches(rows: list[Activity], changes: list[float]) -> Iterator[tuple[float, float, Iterable[Activity]]]:
+    """Each stretch of time in which nothing changes, unless it is mere rounding: its start, its draw and what runs."""
+    by_start, by_end = (
+        sorted(range(len(rows)), key=key)[::-1] for key in (lambda n: rows[n].start, lambda n: rows[n].end)
+    )
+    running: dict[int, Activity] = {}
+    draw = Fraction(0)  # exact, so that a running sum gathers no error
     for begin, end in pairwise(sorted({*changes, *(row.start for row in rows), *(row.end for row in rows)})):
-        while waiting and waiting[-1].start <= begin:
-            running.append(waiting.pop())
-        running = [row for row in running if row.end >= end]
-        if rules.exceeds(end, begin):
-            yield begin, running.copy()
+        while by_start and rows[by_start[-1]].start <= begin:
+            number = by_start.pop()
+            if rows[number].end > begin:
+                running[number] = rows[number]
+                draw += Fraction(rows[number].details["power"])
+        while by_end and rows[by_end[-1]].end <= begin:
+            if (ended := running.pop(by_end.pop(), None)) is not None:
+                draw -= Fraction(ended.details["power"])
+        if running and rules.exceeds(end, begin, rows[0]):
+            yield begin, float(draw), running.values()
+        elif not running:
+            yield begin, 0.0, ()

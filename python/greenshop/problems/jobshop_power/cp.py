@@ -5,6 +5,7 @@ Inexact times are rounded outwards, so that every schedule found is valid; the m
 
 from __future__ import annotations
 
+import bisect
 from collections.abc import Callable
 from itertools import pairwise
 from typing import Any
@@ -39,7 +40,7 @@ def solve(search: Search, seconds: float, offer_starts: Callable[[np.ndarray], o
     edges = np.append(data.limit_from, max(horizon * time.unit, data.limit_from[-1]) + time.unit)
     lacking = _steps(time, edges, (supply.max() - supply).tolist())
 
-    model = cp_model.CpModel()
+    most_supply, model = int(supply.max()), cp_model.CpModel()
     makespan = model.new_int_var(0, horizon, "")
     peak = model.new_int_var(0, int(supply.max()), "")
     starts, lanes, intervals, heights = [], [[] for _ in data.machines], [], []  # type: ignore[var-annotated]
@@ -50,7 +51,7 @@ def solve(search: Search, seconds: float, offer_starts: Callable[[np.ndarray], o
             [opens - end + 1, closes - begin - 1]
             for begin, end, height in steps
             for opens, closes, lack in lacking
-            if height + lack > supply.max()
+            if height + lack > most_supply
         ]
         domain = cp_model.Domain.from_intervals(too_low).complement().intersection_with(cp_model.Domain(0, horizon))
         start = model.new_int_var_from_domain(cp_model.Domain(0, 0) if domain.is_empty() else domain, "")
@@ -97,8 +98,8 @@ def _steps(time: Grid, edges: np.ndarray, heights: list[int]) -> list[Step]:
         if height > 0 and end > begin
     ]
     cuts = sorted({cut for begin, end, _ in spans for cut in (begin, end)})
-    steps = [
-        (a, b, max((height for begin, end, height in spans if begin <= a and b <= end), default=0))
-        for a, b in pairwise(cuts)
-    ]
-    return [step for step in steps if step[2]]
+    tallest = [0] * len(cuts)
+    for begin, end, height in spans:
+        for at in range(bisect.bisect_left(cuts, begin), bisect.bisect_left(cuts, end)):
+            tallest[at] = max(tallest[at], height)
+    return [(begin, end, height) for (begin, end), height in zip(pairwise(cuts), tallest, strict=False) if height]

@@ -5,17 +5,18 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numba import njit
 
 from greenshop.problems.jobshop_power.placing import place_all
+from greenshop.search.jit import kernel
 
-_place_all = njit(cache=True, nogil=True)(place_all)
+_MOST_STEPS = 1e8  # about a quarter of a second, after which the clock must be looked at
+_place_all = kernel(place_all)
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _cost(arrays: Any, order: np.ndarray, start: np.ndarray) -> Any:
     """The makespan, the same with a little of the mean end to break its plateaus, and how many do not fit at all."""
-    duration, placed = arrays[2], _place_all(arrays, order, start)
+    duration, placed = arrays[2], _place_all(arrays, order, start, _MOST_STEPS)
     makespan = total = 0.0
     for step in range(placed):
         end = start[order[step]] + duration[order[step]]
@@ -24,7 +25,7 @@ def _cost(arrays: Any, order: np.ndarray, start: np.ndarray) -> Any:
     return makespan, makespan + 0.5 * total / len(order) + 10 * unplaced * duration.sum(), unplaced
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def sweep(
     instance: Any,
     current: Any,

@@ -9,12 +9,16 @@ import numpy as np
 
 from gams_models.jobshop_power.data import PowerData
 from greenshop.problems.jobshop_power.check import check
-from greenshop.problems.jobshop_power.placing import place_all, placing_arrays, timetable
+from greenshop.problems.jobshop_power.placing import place_all, place_in_turn, placing_arrays, timetable
 from greenshop.problems.routes import in_time_order, starts_and_machines
 from greenshop.schedule import Activity
 from greenshop.search.annealing import Annealing
 from greenshop.search.portfolio import exact_then_local
 from greenshop.search.state import Search, loosened
+
+_STEPS_PER_SECOND = 2e6  # of `place_all`, when it is not compiled
+_FIRST_SHARE, _AT_ONCE, _LONGEST_PLANNED = 0.05, 0.1, 600.0  # a share of the time limit, and seconds
+_CP_SECONDS_PER_STEP, _CP_SECONDS_PER_PERIOD = 2e-4, 3e-7  # to build and load the model, which cannot be interrupted
 
 
 def first_schedule(search: Search) -> None:
@@ -35,6 +39,9 @@ def auto(search: Search) -> None:
     from greenshop.problems.jobshop_power import cp
 
     def exact(search: Search, seconds: float) -> bool:
+        steps, periods = search.data.part_count.sum(), len(search.data.limit)
+        if not search.has_time_for((steps + periods) * _CP_SECONDS_PER_STEP + steps * periods * _CP_SECONDS_PER_PERIOD):
+            return False
         return cp.solve(search, seconds, lambda start: search.offer(compacted(search.data, start)))
 
     first_schedule(search)
@@ -53,7 +60,7 @@ def compacted(data: PowerData, start: np.ndarray) -> list[Activity]:
     if verdict.violations:
         return schedule
     order = np.lexsort((np.arange(len(data)), data.duration > 0, np.round(start, 7)))
-    placed = place_all(placing_arrays(data, verdict.measures["peak-power"]), order, earlier)
+    placed = place_all(placing_arrays(data, verdict.measures["peak-power"]), order, earlier, _STEPS_PER_SECOND)
     return (
         timetable(data, earlier)
         if placed == len(data) and (earlier + data.duration).max() <= verdict.measures["makespan"] + 1e-9
@@ -77,10 +84,15 @@ def _orders(data: PowerData) -> Iterator[np.ndarray]:
 def _place(search: Search, cap: float) -> bool:
     data: PowerData = search.data
     arrays, start = placing_arrays(data, cap), np.zeros(len(data))
-    found = [
-        place_all(arrays, order, start) == len(data) and search.offer(timetable(data, start)) for order in _orders(data)
-    ]
-    return any(found)
+    most_steps = _STEPS_PER_SECOND * max(_FIRST_SHARE * min(search.seconds, _LONGEST_PLANNED), _AT_ONCE)
+    found = False
+    for order in _orders(data):
+        if search.best is not None and not search.remaining:
+            break
+        is_placed = place_all(arrays, order, start, most_steps) == len(data)
+        is_placed = is_placed or (search.best is None and place_in_turn(data, cap, order, start) == len(data))
+        found |= is_placed and search.offer(timetable(data, start))
+    return found
 
 
 def _prove_simple_bound(search: Search, cap: float) -> None:
@@ -90,9 +102,10 @@ def _prove_simple_bound(search: Search, cap: float) -> None:
         return
     before, after = data.work_before(data.duration), data.work_after(data.duration)
     search.prove((before + data.duration + after).max())
-    for machine in range(len(data.machines)):
-        on = data.machine == machine
-        search.prove(before[on].min() + data.duration[on].sum() + after[on].min())
+    least_before, least_after = np.full((2, len(data.machines)), np.inf)
+    np.minimum.at(least_before, data.machine, before)
+    np.minimum.at(least_after, data.machine, after)
+    search.prove((least_before + np.bincount(data.machine, data.duration) + least_after).max())
     if (ceiling := min(data.supply.max(), cap)) > 0:
         search.prove((data.draw * data.part_duration).sum() / ceiling)
 

@@ -7,6 +7,7 @@ import numpy as np
 from gams_models.jobshop_power.data import PowerData
 from greenshop.problems import routes
 from greenshop.schedule import shown
+from greenshop.workbook import doubts
 from greenshop.workbook.faults import Faults
 from greenshop.workbook.schema import Column, Content, Record, Schema, Table
 
@@ -27,7 +28,7 @@ SCHEMA = Schema(
             "Power limits",
             "Each limit holds until the next, and the last for ever. With no rows there is no limit.",
             (
-                Column("from", "When this limit begins. The first begins at 0.", unit="time"),
+                Column("from", "When this limit begins. The first begins at 0.", unit="time", is_moment=True),
                 Column("limit", "The most that all machines together may draw.", unit="power"),
             ),
             key=("from",),
@@ -48,7 +49,9 @@ def read(content: Content, faults: Faults) -> Callable[[], PowerData]:
                     f'"{first["machine"]}" in row {first.row}. Rows with one operation number are steps on one '
                     "machine.",
                 )
-    periods = content.tables.get("Power limits", [])
+    steps, periods = content.tables.get("Operations", []), content.tables.get("Power limits", [])
+    doubts.of_repeated_rows(steps, "so it is one more step of that operation", faults)
+    doubts.of_serial_dates(periods, "from", sum(row["duration"] or 0 for row in steps), faults)
     if periods and all(row.has("from") for row in periods):
         periods = sorted(periods, key=lambda row: row["from"])
         if periods[0]["from"] > 0:
@@ -60,14 +63,14 @@ def read(content: Content, faults: Faults) -> Callable[[], PowerData]:
 def _data(groups: list[list[Record]], periods: list[Record]) -> PowerData:
     # Shorter names first puts M2 before M10.
     machines = sorted({rows[0]["machine"] for rows in groups}, key=lambda name: (len(name), name))
-    most = max(map(len, groups))
+    numbers, most = {name: number for number, name in enumerate(machines)}, max(map(len, groups))
 
     def per_part(column: str) -> np.ndarray:
         return np.array([[row[column] for row in rows] + [0.0] * (most - len(rows)) for rows in groups])
 
     return PowerData(
         **routes.operation_fields(groups, machines),
-        machine=np.array([machines.index(rows[0]["machine"]) for rows in groups]),
+        machine=np.array([numbers[rows[0]["machine"]] for rows in groups]),
         part_duration=per_part("duration"),
         part_power=per_part("power"),
         part_count=np.array([len(rows) for rows in groups]),

@@ -1,0 +1,96 @@
+"""Names that fit where a chart has room for them, and still tell their jobs or machines apart."""
+
+from __future__ import annotations
+
+import functools
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+_WORD = re.compile(r"\d+|[^\W\d_]+")  # a number is never cut, since its part would pass for another number
+_MOST_WORDS, _SHORTEST_PIECE = 12, 3
+_LETTER_COUNTS = (4, 7, 12, 18)
+_MARGIN = 1.04  # a viewer's font may be a little wider
+
+
+def inches(text: str, points: float) -> float:
+    """Its width in the charts' font."""
+    return _MARGIN * points / 72 * sum(map(_width_in_ems, text))
+
+
+@functools.cache
+def _width_in_ems(letter: str) -> float:
+    def width(text: str) -> float:
+        return float(text_to_path.get_text_width_height_descent(text, FontProperties(size=100), False)[0]) / 100
+
+    return width(f"|{letter}|") - width("||")
+
+
+class ShortNames:
+    """For each name, the shortest piece of it that no other name holds."""
+
+    def __init__(self, names: Iterable[str]) -> None:
+        self.names = list(dict.fromkeys(names))
+        self.shared_start = _shared_start(self.names)
+        self._owners = Counter(piece for name in self.names for piece in {name[a:b] for a, b in _pieces(name)})
+        self._shortest: dict[str, str] = {}
+
+    def shortest(self, name: str) -> str:
+        if name not in self._shortest:
+            own = ((a, b) for a, b in _pieces(name) if self._owners[name[a:b]] == 1)
+            # Ends before middles, for that is where people look.
+            first, last = min(
+                own, key=lambda cut: (cut[1] - cut[0]) * (1 + (cut[1] < len(name))), default=(0, len(name))
+            )
+            piece = "…" * (first not in (0, len(self.shared_start))) + name[first:last] + "…" * (last < len(name))
+            self._shortest[name] = min(name, name[len(self.shared_start) :], piece, key=len)
+        return self._shortest[name]
+
+    def within(self, room: float, points: float) -> dict[str, str]:
+        """All names for an axis or a legend: whole if they fit, or else their start with what tells them apart."""
+        fitted = {name: self._cut_to(name, room, points) for name in self.names}
+        counts = Counter(fitted.values())
+        return {
+            name: short if counts[short] == 1 else f"{self._cut_to(name, room - 0.4, points)} #{number}"
+            for number, (name, short) in enumerate(fitted.items(), 1)
+        }
+
+    def _cut_to(self, name: str, room: float, points: float) -> str:
+        if inches(name, points) <= room:
+            return name
+        telling = self.shortest(name).removeprefix("…")
+        is_at_start = name.startswith(telling.removesuffix("…")) or inches(telling, points) > 0.8 * room
+        ending, kept = "…" if is_at_start else f"…{telling}", min(len(name), 80)
+        while kept and inches(name[:kept] + ending, points) > room:
+            kept -= 1
+        return name[:kept] + ending
+
+
+def _shared_start(names: list[str]) -> str:
+    """Such as "WO-2026-", if it is worth leaving out and ends between two words."""
+    first, last = min(names, default=""), max(names, default="")
+    shared = first[: next((at for at, (a, b) in enumerate(zip(first, last, strict=False)) if a != b), len(first))]
+    while shared and any(name == shared or _splits_a_word(name, len(shared)) for name in names):
+        shared = shared[:-1]
+    return shared if len(shared) >= _SHORTEST_PIECE else ""
+
+
+def _splits_a_word(name: str, at: int) -> bool:
+    return bool(_WORD.fullmatch(name[at - 1 : at + 1]))
+
+
+def _pieces(name: str) -> Iterator[tuple[int, int]]:
+    """The whole, every run of words, and a few lengths of its start and of its end."""
+    words = [match.span() for match in _WORD.finditer(name)]
+    words = words if len(words) <= _MOST_WORDS else words[: _MOST_WORDS // 2] + words[-_MOST_WORDS // 2 :]
+    yield 0, len(name)
+    for at, (first, _) in enumerate(words):
+        yield from ((first, last) for _, last in words[at:] if last - first >= _SHORTEST_PIECE)
+    for count in (count for count in _LETTER_COUNTS if count < len(name)):
+        if not name[count - 1 : count + 1].isdigit():
+            yield 0, count
+        if not name[-count - 1 : 1 - count].isdigit():
+            yield len(name) - count, len(name)

@@ -1,0 +1,76 @@
+"""Warnings on what is read as it stands, but may not be what was meant."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from greenshop.schedule import shown
+from greenshop.workbook.faults import Faults
+from greenshop.workbook.schema import Record, Table
+from greenshop.workbook.sheets import Sheet
+
+_MOST_ROWS_NAMED = 12
+_SERIAL_DATES = (36_526, 73_051)  # how Excel stores the years 2000 to 2099
+HOW_TO_GIVE_A_MOMENT = (
+    "Give the time from the start of the plan, in the unit of the other times. With the date in C2 and the start in "
+    "H1, that is =(C2-$H$1)*24 for hours or *1440 for minutes, in a cell formatted as Number"
+)
+
+
+def of_looks(sheet: Sheet, rows: Sequence[int], positions: Sequence[int], faults: Faults) -> None:
+    """People hide or strike out a row to drop it, and filters hide rows that should stay. Neither is guessed at."""
+    struck_rows = {row for row, position in sheet.looks.struck if position in positions and row in sheet.rows}
+    for marked, look in ((sheet.looks.hidden_rows, "hidden"), (struck_rows, "struck out")):
+        if found := [row for row in rows if row in marked]:
+            more = f" and {len(found) - _MOST_ROWS_NAMED} more" if len(found) > _MOST_ROWS_NAMED else ""
+            which = f"rows {', '.join(map(str, found[:_MOST_ROWS_NAMED]))}{more} are" if found[1:] else "this row is"
+            faults.warn(
+                sheet.place(found[0], min(positions)),
+                f"{which} {look}, but read like any other. To leave a row out, delete it.",
+            )
+
+
+def of_similar_labels(records: Sequence[Record], table: Table, faults: Faults) -> None:
+    for column in (column for column in table.columns if column.kind == "label" and not column.refers_to):
+        first_use = {record[column.name]: record for record in reversed(records) if record.has(column.name)}
+        first_alike: dict[tuple[str, ...], str] = {}
+        for label, record in sorted(first_use.items(), key=lambda item: item[1].row):
+            other = first_alike.setdefault(_essence(label), label)
+            if other.casefold() != label.casefold():
+                faults.warn(
+                    record.places[column.name],
+                    f'{column.name} "{label}" is taken to differ from "{other}" at '
+                    f"{first_use[other].places[column.name]}. If they are one {column.name}, spell them alike.",
+                )
+
+
+def _essence(label: str) -> tuple[str, ...]:
+    """What is left without case, accents, spaces, punctuation and leading zeros. 1-11 and 11-1 stay apart."""
+    pieces = re.split(r"(\d+)", unicodedata.normalize("NFKD", label.casefold()))
+    essence = tuple(piece.lstrip("0") if piece.isdigit() else re.sub(r"[\W_]", "", piece) for piece in pieces)
+    return essence if any(essence) else (label,)
+
+
+def of_repeated_rows(records: Sequence[Record], consequence: str, faults: Faults) -> None:
+    """For a table with no key, in which a row that is pasted twice is valid."""
+    first: dict[tuple[object, ...], Record] = {}
+    for record in records:
+        other = first.setdefault(tuple(record.values.values()), record)
+        if other is not record:
+            place = next(iter(record.places.values()))
+            faults.warn(place, f"this row repeats row {other.row}, {consequence}. If it is a duplicate, delete it.")
+
+
+def of_serial_dates(records: Sequence[Record], column: str, all_work: float, faults: Faults) -> None:
+    """A date that has been formatted as a number is about 46,000: far beyond the work, unless that is in seconds."""
+    earliest, latest = _SERIAL_DATES
+    for record in records:
+        if record.has(column) and earliest <= record[column] < latest and record[column] > 3 * all_work:
+            faults.warn(
+                record.places[column],
+                f"{column} {shown(record[column])} looks like a date that Excel shows as a number, for all the work "
+                f"takes only {shown(all_work)}. {HOW_TO_GIVE_A_MOMENT}.",
+            )
+            return

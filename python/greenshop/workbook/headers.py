@@ -1,0 +1,104 @@
+"""Finding a table's header on a sheet: its names, on one row or two, and the units that stand with them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from greenshop.workbook import cells, units
+from greenshop.workbook.schema import Column
+from greenshop.workbook.sheets import Sheet
+
+_HEADER_WITHIN = 100  # filled rows
+_UNIT_IN_TITLE = re.compile(rf"(?:\bin +|[(\[] *)({units.ANY_SPELLING})\b", re.IGNORECASE)
+
+
+@dataclass
+class Header:
+    last_row: int = 0  # the table's rows come after it
+    keys: dict[int, str] = field(default_factory=dict)  # by position, the column that each known cell names
+    cells: dict[int, tuple[int, str]] = field(default_factory=dict)  # by position, the row and text of every cell
+
+    def place(self, sheet: Sheet, position: int) -> str:
+        return sheet.place(self.cells[position][0] if position in self.cells else self.last_row, position)
+
+
+def find_header(sheet: Sheet, columns: dict[str, Column]) -> Header:
+    """The row that names the most columns, joined with the row above or below it if that names the others."""
+    names, rows = _Names(columns), list(sheet.rows)[:_HEADER_WITHIN]
+    named = {row: names.in_row(sheet.rows[row]) for row in rows}
+    best = max(rows, key=lambda row: len(set(named[row].values())), default=0)
+    if not best or not named[best]:
+        return Header()
+    header = Header(best, named[best], {at: (best, header_text(value)) for at, value in sheet.rows[best].items()})
+    for other in (row for row in (best + 1, best - 1) if row in named and _is_all_text(sheet.rows[row])):
+        taken = set(header.keys.values())
+        lacking = {at: key for at, key in named[other].items() if key not in taken and at not in header.keys}
+        if any(columns[key].required for key in lacking.values()):
+            header.keys |= lacking
+            header.cells |= {at: (other, header_text(sheet.rows[other][at])) for at in lacking}
+            header.last_row = max(header.last_row, other)
+    return header
+
+
+def header_text(value: Any) -> str:
+    try:
+        return cells.label(value)
+    except cells.BadCell:
+        return ""
+
+
+def _is_all_text(row: dict[int, Any]) -> bool:
+    return all(type(value) is str for value in row.values())
+
+
+class _Names:
+    def __init__(self, columns: dict[str, Column]) -> None:
+        names = [(name, key) for key, column in columns.items() for name in (column.name, *column.other_names)][::-1]
+        self.exact = {name.casefold(): key for name, key in names}
+        self.loose = {cells.folded(name): key for name, key in names}
+
+    def in_row(self, row: dict[int, Any]) -> dict[int, str]:
+        if sum(type(value) is str for value in row.values()) < (len(row) > 20) + 1:
+            return {}  # a line of numbers
+        return {position: key for position, value in row.items() if (key := self._key(value))}
+
+    def _key(self, value: Any) -> str | None:
+        written = header_text(value)
+        spellings = (written, cells.without_unit(written)[0], cells.unformatted(value) or written)
+        keys = [self.exact.get(name.casefold()) for name in spellings]
+        return next(filter(None, keys + [self.loose.get(cells.folded(name)) for name in spellings]), None)
+
+
+def unit_row_below(sheet: Sheet, header: Header, numeric: list[int]) -> dict[int, Any]:
+    """The cells of the row under the header, if it holds units where the numbers belong."""
+    below = sheet.rows.get(header.last_row + 1, {})
+    texts = [cells.text(below[position]) for position in numeric if position in below]
+    is_units = _is_all_text(below) and not any(re.search(r"\d", text) for text in texts)
+    return below if is_units and any(map(units.unit_named, texts)) else {}
+
+
+def unit_in_heading(heading: str) -> str:
+    """As in "hours", "time (h)" or "All times in hours, week 12". Empty if there is none."""
+    within = _UNIT_IN_TITLE.search(heading)
+    return heading if units.unit_named(heading) else cells.without_unit(heading)[1] or (within[1] if within else "")
+
+
+def units_above(sheet: Sheet, header: Header, position: int, column: Column) -> Iterator[tuple[str, str, bool]]:
+    """Each unit that is written above a column, its place, and whether it is surely meant for that column."""
+    own_row, quantity = header.cells[position][0], units.quantity_of(column)
+    for row in (row for row in range(header.last_row, max(own_row - 4, 0), -1) if row != own_row and row in sheet.rows):
+        # A heading spreads to the right, as far as the next one.
+        at = max((at for at in sheet.rows[row] if at <= position), default=0)
+        if type(sheet.rows[row].get(at)) is not str or header.cells.get(at, (0,))[0] == row:
+            continue
+        heading, place = cells.text(sheet.rows[row][at]), sheet.place(row, at)
+        is_title = at <= min(header.keys) and at != position
+        written = unit_in_heading(heading)
+        unit = units.unit_named(written)
+        if unit is not None and unit.quantity == quantity:
+            yield written, place, not is_title or bool(re.search(r"\b(times?|durations?)\b", heading, re.IGNORECASE))
+        elif written and at == position and abs(row - own_row) == 1:
+            yield written, place, True

@@ -1,0 +1,48 @@
+"""What a sheet tells beyond its values."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass, field
+
+from greenshop.workbook.sheets import Cell, Looks, Unusable
+
+UNSAVED = Unusable(
+    "holds a formula with no saved value. Open the workbook in Excel or LibreOffice, recalculate it and save it"
+)
+# Such as SUM(B2:B9), SUBTOTAL(109,[Lathe]) or, in OpenDocument, SUM([.B2:.B9]).
+_SUM_OF_RANGE = re.compile(r"(?:SUM\(|(?:SUBTOTAL|AGGREGATE)\([\d,; ]+)\[?\.?([A-Z]+)\d+:\.?\1\d+\]?\)")
+_SUM_OF_TABLE_COLUMN = re.compile(r"(?:SUM\(|SUBTOTAL\(\d+, *)[\w.]*\[[^@#\[\]]+\]\)")
+
+
+@dataclass
+class Marks:
+    unusable: dict[Cell, Unusable] = field(default_factory=dict)
+    shown: dict[Cell, str] = field(default_factory=dict)  # numbers that their format pads with zeros or text
+    merged_down: list[tuple[int, int, int]] = field(default_factory=list)  # column, first row and last row
+    looks: Looks = field(default_factory=Looks)
+    # If the empty rows and columns have been squeezed out for the reader: the true number of each that is left.
+    rows_left: list[int] = field(default_factory=list)
+    columns_left: list[int] = field(default_factory=list)
+
+    def true_row(self, number: int) -> int:
+        return self.rows_left[number - 1] if self.rows_left else number
+
+    def true_column(self, number: int) -> int:
+        return self.columns_left[number - 1] if self.columns_left else number
+
+
+@dataclass(frozen=True)
+class Survey:
+    content: bytes  # the file that the values are read from
+    marks: dict[str, Marks]  # by sheet
+
+
+def error_cell(text: str) -> Unusable:
+    return Unusable(f"shows the error {text}. Mend its formula, or type the value", text)
+
+
+def sums_its_column(formula: str, letters: str) -> bool:
+    bare = formula.replace("$", "").strip(" +=")
+    match = _SUM_OF_RANGE.fullmatch(bare)
+    return match[1] == letters if match else bool(_SUM_OF_TABLE_COLUMN.fullmatch(bare))
