@@ -24,6 +24,8 @@ def patched_order(assigned: Assignment) -> np.ndarray:
         successor[pair] = successor[pair[::-1]]
         joined = next(at for at in reversed(range(len(cycles))) if pair[1] in cycles[at])
         tour = np.append(tour, cycles.pop(joined))
+        if is_affordable:  # in the tour's own order, which decides between equal exchanges
+            tour = _cycle_after(successor.tolist(), depot)
     return _cycle_after(successor.tolist(), depot)[:-1]
 
 
