@@ -16,8 +16,8 @@ import greenshop
 import greenshop.algebra
 import greenshop.formats
 from greenshop.api.instance import SCHEMAS
+from greenshop.core.schema import FORMAT, Column
 from greenshop.problems import PROBLEMS
-from greenshop.workbook.schema import FORMAT, Column
 
 DOCS = Path(__file__).parent
 NOTICE = "<!-- Written by docs/generate.py. Change the code, not this page. -->"

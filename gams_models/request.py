@@ -18,6 +18,11 @@ class Request:
     # Widens the horizon, for added rows that force waiting.
     extra_time: float = 0.0
 
+    @property
+    def measures(self) -> list[str]:
+        """The objective, then what is limited."""
+        return [self.objective, *self.limits]
+
     def horizon(self, of_any_schedule: float) -> float:
         return min(of_any_schedule + self.extra_time, self.latest_end)
 

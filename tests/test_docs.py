@@ -25,8 +25,10 @@ def test_the_generated_pages_are_up_to_date(name):
 @pytest.mark.parametrize("page", sorted((DOCS / "problems").glob("*.md")), ids=lambda page: page.stem)
 def test_each_worked_example_gives_the_value_that_it_states(page):
     example = page.read_text(encoding="utf-8").partition("## Example")[2]
-    stated = [float(number) for number in re.findall(r"\d+(?:\.\d+)?", example)]
-    assert near(greenshop.solve(ROOT / "spreadsheets" / f"{page.stem}.xlsx", threads=1).value) in stated
+    stated = {name: float(value) for name, value in re.findall(r"\*\*([\w-]+) of (-?[\d.]+)\*\*", example)}
+    result = greenshop.solve(ROOT / "spreadsheets" / f"{page.stem}.xlsx", threads=1)
+    assert result.objective in stated
+    assert {name: result.measures[name] for name in stated} == near(stated)
 
 
 @pytest.mark.parametrize("page", [ROOT / "README.md", *sorted(DOCS.rglob("*.md"))], ids=lambda page: page.name)

@@ -17,46 +17,79 @@ _STAGE_NOTATION = {
 }
 
 
-def build(gms: Container, data: FamilyData, request: Request) -> Formulation:
-    j = counter(gms, "j", data.job_count, "stages", first=0)
-    s = Symbols(gms, data)
-    h, k, i, job, pt = s.h, s.k, s.i, s.job, s.pt
-    M = big_m(gms, data, request)
-    x = Variable(gms, "x", "binary", [k, i, j], description="job (k,i) is executed at stage j")
-    S = Variable(gms, "S", "positive", [k, i], description="start of the job, with its setup")
-    C = Variable(gms, "C", "positive", [k, i], description="completion time of the job")
-    tau = Variable(gms, "tau", "positive", [j], description="processing time at the stage")
-    Omega_j = Variable(gms, "Omega_j", "positive", [j], description="setup cost paid at the stage")
-    Lambda_j = Variable(gms, "Lambda_j", "positive", [j], description="setup time spent at the stage")
-    S_j = Variable(gms, "S_j", "positive", [j], description="start of the stage")
-    C_j = Variable(gms, "C_j", "positive", [j], description="end of the stage")
+class _Symbols(Symbols):
+    """Those of section 3.1, and those of the stages."""
 
+    def __init__(self, gms: Container, data: FamilyData, request: Request) -> None:
+        j = self.j = counter(gms, "j", data.job_count, "stages", first=0)
+        super().__init__(gms, data)
+        k, i = self.k, self.i
+        M = big_m(gms, data, request)
+        x = self.x = Variable(gms, "x", "binary", [k, i, j], description="job (k,i) is executed at stage j")
+        self.S = Variable(gms, "S", "positive", [k, i], description="start of the job, with its setup")
+        self.C = Variable(gms, "C", "positive", [k, i], description="completion time of the job")
+        self.tau = Variable(gms, "tau", "positive", [j], description="processing time at the stage")
+        self.Omega_j = Variable(gms, "Omega_j", "positive", [j], description="setup cost paid at the stage")
+        self.Lambda_j = Variable(gms, "Lambda_j", "positive", [j], description="setup time spent at the stage")
+        self.S_j = Variable(gms, "S_j", "positive", [j], description="start of the stage")
+        self.C_j = Variable(gms, "C_j", "positive", [j], description="end of the stage")
+
+        self.elsewhere = M * (1 - x[k, i, j])
+
+
+def build(gms: Container, data: FamilyData, request: Request) -> Formulation:
+    sym = _Symbols(gms, data, request)
+    _jobs_and_setups(gms, sym)
+    _stage_times(gms, sym, request)
+    _assignment(gms, sym)
+    if request.editable:
+        _exact_ends(gms, sym)
+
+    j, k, i, pt, Omega_j = sym.j, sym.k, sym.i, sym.pt, sym.Omega_j
     cost = (
-        Sum(s.jobs, s.alpha[k, i] * s.T[k, i]) + Sum(s.jobs, s.beta[k] * (s.pt_nom[k] - pt[k, i])) + Sum(j, Omega_j[j])
+        Sum(sym.jobs, sym.alpha[k, i] * sym.T[k, i])
+        + Sum(sym.jobs, sym.beta[k] * (sym.pt_nom[k] - pt[k, i]))
+        + Sum(j, Omega_j[j])
     )
-    switch = Sum(i.where[job[h, i]], x[h, i, j.lag(1)]) + Sum(i.where[job[k, i]], x[k, i, j]) - 1
-    elsewhere = M * (1 - x[k, i, j])
+    timing = Timing(data.horizon + request.extra_time, moments=("S", "C", "S_j", "C_j"), waits=("T",))
+    return Formulation(
+        gms, "Family scheduling: model 3", {"cost": cost}, timing, NOTATION | _STAGE_NOTATION, {"cost": "(52)"}
+    )
+
+
+def _jobs_and_setups(gms: Container, sym: _Symbols) -> None:
+    """(53)-(59)"""
+    j, h, k, i, job, pt, x, C, Omega_j = sym.j, sym.h, sym.k, sym.i, sym.job, sym.pt, sym.x, sym.C, sym.Omega_j
+    Lambda_j = sym.Lambda_j
 
     tardiness = Equation(gms, "eq53_tardiness", domain=[k, i], description="(53) lateness counts as tardiness")
-    tardiness[job[k, i]] = s.T[k, i] >= C[k, i] - s.dd[k, i]
+    tardiness[job[k, i]] = sym.T[k, i] >= C[k, i] - sym.dd[k, i]
 
     shortest = Equation(gms, "eq54_shortest", domain=[k, i], description="(54) lowest processing time")
-    shortest[job[k, i]] = pt[k, i] >= s.pt_low[k]
+    shortest[job[k, i]] = pt[k, i] >= sym.pt_low[k]
 
     longest = Equation(gms, "eq55_longest", domain=[k, i], description="(55) nominal processing time")
-    longest[job[k, i]] = pt[k, i] <= s.pt_nom[k]
+    longest[job[k, i]] = pt[k, i] <= sym.pt_nom[k]
+
+    switch = Sum(i.where[job[h, i]], x[h, i, j.lag(1)]) + Sum(i.where[job[k, i]], x[k, i, j]) - 1
 
     setup_cost = Equation(gms, "eq56_setup_cost", domain=[j, h, k], description="(56) a change of class costs money")
-    setup_cost[j, h, k].where[~j.first] = Omega_j[j] >= s.sc[h, k] * switch
+    setup_cost[j, h, k].where[~j.first] = Omega_j[j] >= sym.sc[h, k] * switch
 
     first_cost = Equation(gms, "eq57_first_cost", description="(57) no setup cost at the first stage")
     first_cost[...] = Omega_j["0"] == 0
 
     setup_time = Equation(gms, "eq58_setup_time", domain=[j, h, k], description="(58) a change of class takes time")
-    setup_time[j, h, k].where[~j.first] = Lambda_j[j] >= s.st[h, k] * switch
+    setup_time[j, h, k].where[~j.first] = Lambda_j[j] >= sym.st[h, k] * switch
 
     first_time = Equation(gms, "eq59_first_time", description="(59) no setup time at the first stage")
     first_time[...] = Lambda_j["0"] == 0
+
+
+def _stage_times(gms: Container, sym: _Symbols, request: Request) -> None:
+    """(60)-(66)"""
+    j, k, i, job, pt, S, C, tau, Lambda_j = sym.j, sym.k, sym.i, sym.job, sym.pt, sym.S, sym.C, sym.tau, sym.Lambda_j
+    S_j, C_j, elsewhere = sym.S_j, sym.C_j, sym.elsewhere
 
     chain = Equation(gms, "eq60_chain", domain=[j], description="(60) a stage starts when the last one ends")
     # Added rows may force the machine to wait.
@@ -84,23 +117,27 @@ def build(gms: Container, data: FamilyData, request: Request) -> Formulation:
     in_order = Equation(gms, "eq66_in_order", domain=[k, i], description="(66) a class keeps due-date order")
     in_order[job[k, i]].where[Ord(i) > 1] = S[k, i] >= C[k, i.lag(1)]
 
+
+def _assignment(gms: Container, sym: _Symbols) -> None:
+    """(67)-(69)"""
+    j, k, i, job, x = sym.j, sym.k, sym.i, sym.job, sym.x
+
     one_job = Equation(gms, "eq67_one_job", domain=[j], description="(67) one job per stage")
-    one_job[j] = Sum(s.jobs, x[k, i, j]) == 1
+    one_job[j] = Sum(sym.jobs, x[k, i, j]) == 1
 
     class_size = Equation(gms, "eq68_class_size", domain=[k], description="(68) every job of a class is executed")
-    class_size[k] = Sum(j, Sum(i.where[job[k, i]], x[k, i, j])) == s.N[k]
+    class_size[k] = Sum(j, Sum(i.where[job[k, i]], x[k, i, j])) == sym.N[k]
 
     one_stage = Equation(gms, "eq69_one_stage", domain=[k, i], description="(69) one stage per job")
     one_stage[job[k, i]] = Sum(j, x[k, i, j]) == 1
 
-    if request.editable:
-        # The print bounds C only from below, so an added row could move it without moving the job.
-        i_p = Alias(gms, "i_p", i)
-        previous = Sum(Domain(h, i_p).where[job[h, i_p]], s.st[h, k] * x[h, i_p, j.lag(1)])
-        latest = Equation(gms, "exact_end", domain=[j, k, i], description="a job ends as soon as it is done")
-        latest[j, job[k, i]] = C[k, i] <= S[k, i] + previous + pt[k, i] + elsewhere
 
-    timing = Timing(data.horizon + request.extra_time, moments=("S", "C", "S_j", "C_j"), waits=("T",))
-    return Formulation(
-        gms, "Family scheduling: model 3", {"cost": cost}, timing, NOTATION | _STAGE_NOTATION, {"cost": "(52)"}
-    )
+def _exact_ends(gms: Container, sym: _Symbols) -> None:
+    """The print bounds C only from below, so an added row could move it without moving the job."""
+    j, h, k, i, job, pt, x, S, C = sym.j, sym.h, sym.k, sym.i, sym.job, sym.pt, sym.x, sym.S, sym.C
+    elsewhere = sym.elsewhere
+
+    i_p = Alias(gms, "i_p", i)
+    previous = Sum(Domain(h, i_p).where[job[h, i_p]], sym.st[h, k] * x[h, i_p, j.lag(1)])
+    latest = Equation(gms, "exact_end", domain=[j, k, i], description="a job ends as soon as it is done")
+    latest[j, job[k, i]] = C[k, i] <= S[k, i] + previous + pt[k, i] + elsewhere

@@ -31,6 +31,11 @@ class FlexibleData(Operations):
     def least_energy(self) -> np.ndarray:
         return np.where(self.able, self.energy, np.inf).min(axis=1)
 
+    @cached_property
+    def longest_job(self) -> float:
+        """With each operation on its quickest machine."""
+        return float((self.work_before(self.shortest) + self.shortest).max())
+
     @property
     def horizon(self) -> float:
         """Some optimal schedule has a machine at work at every moment."""

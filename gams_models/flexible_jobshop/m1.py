@@ -12,44 +12,85 @@ from gams_models.formulation import Formulation, Timing, counter, index, subset,
 from gams_models.request import Request
 
 
+class _Symbols:
+    """The paper's notation."""
+
+    def __init__(self, gms: Container, data: FlexibleData, request: Request, events: int, delta_n: int) -> None:
+        n = self.n = counter(gms, "n", events, "event points")
+        n_p = self.n_p = Alias(gms, "n_p", n)
+        self.n_p_p = Alias(gms, "n_p_p", n)
+        i = self.i = index(gms, "i", data.labels, "tasks: the operations")
+        j = self.j = index(gms, "j", data.machines, "machines")
+        s = self.s = Alias(gms, "s", i)  # a state is named after the task that produces it
+
+        steps = np.arange(events) - np.arange(events)[:, None]
+        self.span = subset(gms, "span", [n, n_p], (steps >= 0) & (steps <= delta_n), "a task may run from n to n'")
+        self.I = subset(gms, "I_j", [i, j], data.able, "machine j can process task i")
+        self.SIN = subset(
+            gms, "SIN", [s], ~data.is_last, "intermediate states, named after the task that produces them"
+        )
+        self.consumes = subset(
+            gms, "consumes", [i, s], np.eye(len(data), k=-1) * ~data.is_last, "task i consumes state s"
+        )
+        self.alpha = table(gms, "alpha", [i, j], data.duration, "processing time")
+        self.PC = table(gms, "PC", [i, j], data.power, "cutting power")
+        self.PU = table(gms, "PU", [j], data.idle_power, "unload power")
+        self.EO = table(gms, "EO", [j], data.switch_energy, "energy to switch off and on")
+        self.N_min = table(gms, "N_min", [j], data.min_operations, "fewest tasks")
+        self.N_max = table(gms, "N_max", [j], data.max_operations, "most tasks")
+        self.beta = table(gms, "beta", [], data.common_power, "indirect power")
+        self.M = table(gms, "M", [], data.horizon + request.extra_time, "the horizon")
+
+        self.w = Variable(gms, "w", "binary", [i, j, n, n_p], description="task i is processed on j from n to n'")
+        self.x = Variable(gms, "x", "binary", [j, n], description="machine j is on standby before n")
+        self.Ts = Variable(gms, "Ts", "positive", [j, n], description="start of machine j at n")
+        self.Tf = Variable(gms, "Tf", "positive", [j, n], description="end of machine j at n")
+        self.T = Variable(gms, "T", "positive", [s, n], description="time at which state s is available at n")
+        self.ES = Variable(gms, "ES", "positive", [j, n], description="standby energy")
+        self.MS = Variable(gms, "MS", "positive", description="makespan")
+
+    def runs(self, *indices: Any) -> Any:
+        """The domain of w, over these indices and the events."""
+        return Domain(*indices, self.n, self.n_p).where[self.I[self.i, self.j] & self.span[self.n, self.n_p]]
+
+
 def build(gms: Container, data: FlexibleData, request: Request, events: int, delta_n: int = 0) -> Formulation:
-    n = counter(gms, "n", events, "event points")
-    n_p, n_p_p = Alias(gms, "n_p", n), Alias(gms, "n_p_p", n)
-    i = index(gms, "i", data.labels, "tasks: the operations")
-    j = index(gms, "j", data.machines, "machines")
-    s = Alias(gms, "s", i)  # a state is named after the task that produces it
+    sym = _Symbols(gms, data, request, events, delta_n)
+    _allocation(gms, sym)
+    _machine_times(gms, sym)
+    _state_times(gms, sym)
 
-    steps = np.arange(events) - np.arange(events)[:, None]
-    span = subset(gms, "span", [n, n_p], (steps >= 0) & (steps <= delta_n), "a task may run from n to n'")
-    I = subset(gms, "I_j", [i, j], data.able, "machine j can process task i")
-    SIN = subset(gms, "SIN", [s], ~data.is_last, "intermediate states, named after the task that produces them")
-    consumes = subset(gms, "consumes", [i, s], np.eye(len(data), k=-1) * ~data.is_last, "task i consumes state s")
-    alpha = table(gms, "alpha", [i, j], data.duration, "processing time")
-    PC = table(gms, "PC", [i, j], data.power, "cutting power")
-    PU = table(gms, "PU", [j], data.idle_power, "unload power")
-    EO = table(gms, "EO", [j], data.switch_energy, "energy to switch off and on")
-    N_min = table(gms, "N_min", [j], data.min_operations, "fewest tasks")
-    N_max = table(gms, "N_max", [j], data.max_operations, "most tasks")
-    beta = table(gms, "beta", [], data.common_power, "indirect power")
-    M = table(gms, "M", [], data.horizon + request.extra_time, "the horizon")
+    n, n_p, i, j, alpha, PC, EO, beta, w = sym.n, sym.n_p, sym.i, sym.j, sym.alpha, sym.PC, sym.EO, sym.beta, sym.w
+    x, ES, MS = sym.x, sym.ES, sym.MS
+    energy = (
+        Sum(sym.runs(j, i), w[i, j, n, n_p] * alpha[i, j] * PC[i, j])
+        + beta * MS
+        + Sum(Domain(j, n).where[~n.first], ES[j, n] + EO[j] * (1 - x[j, n]))
+    )
+    notation = {
+        "Ts": "T^s",
+        "Tf": "T^f",
+        "I_j": "I",
+        "SIN": r"S^{\mathit{IN}}",
+        "N_min": r"N^{\min}",
+        "N_max": r"N^{\max}",
+    }
+    measures = {"energy": energy, "makespan": 1 * MS}
+    timing = Timing(data.horizon + request.extra_time, moments=("Ts", "Tf", "T", "MS"), waits=("ES",))
+    return Formulation(gms, "Flexible job shop: event points (M1)", measures, timing, notation, {"energy": "(15)"})
 
-    w = Variable(gms, "w", "binary", [i, j, n, n_p], description="task i is processed on j from n to n'")
-    x = Variable(gms, "x", "binary", [j, n], description="machine j is on standby before n")
-    Ts = Variable(gms, "Ts", "positive", [j, n], description="start of machine j at n")
-    Tf = Variable(gms, "Tf", "positive", [j, n], description="end of machine j at n")
-    T = Variable(gms, "T", "positive", [s, n], description="time at which state s is available at n")
-    ES = Variable(gms, "ES", "positive", [j, n], description="standby energy")
-    MS = Variable(gms, "MS", "positive", description="makespan")
 
-    def runs(*indices: Any) -> Any:
-        return Domain(*indices, n, n_p).where[I[i, j] & span[n, n_p]]
+def _allocation(gms: Container, sym: _Symbols) -> None:
+    """(1)-(4)"""
+    n, n_p, n_p_p, i, j, s, span, I = sym.n, sym.n_p, sym.n_p_p, sym.i, sym.j, sym.s, sym.span, sym.I
+    consumes, N_min, N_max, w = sym.consumes, sym.N_min, sym.N_max, sym.w
 
     one_task = Equation(gms, "eq01_one_task", domain=[j, n], description="(1) a machine does one task at a time")
     covering = I[i, j] & span[n_p, n_p_p] & (Ord(n_p) <= Ord(n)) & (Ord(n) <= Ord(n_p_p))
     one_task[j, n] = Sum(Domain(i, n_p, n_p_p).where[covering], w[i, j, n_p, n_p_p]) <= 1
 
     once = Equation(gms, "eq02_once", domain=[i], description="(2) each task is processed once")
-    once[i] = Sum(runs(j), w[i, j, n, n_p]) == 1
+    once[i] = Sum(sym.runs(j), w[i, j, n, n_p]) == 1
 
     # (3) is missing from the text; this is what its prose says.
     produced = Equation(gms, "eq03_produced", domain=[i, s, n], description="(3) a task starts once its input is made")
@@ -58,10 +99,16 @@ def build(gms: Container, data: FlexibleData, request: Request, events: int, del
     )
 
     fewest = Equation(gms, "eq04a_fewest", domain=[j], description="(4a) fewest tasks on a machine")
-    fewest[j] = Sum(runs(i), w[i, j, n, n_p]) >= N_min[j]
+    fewest[j] = Sum(sym.runs(i), w[i, j, n, n_p]) >= N_min[j]
 
     most = Equation(gms, "eq04b_most", domain=[j], description="(4b) most tasks on a machine")
-    most[j] = Sum(runs(i), w[i, j, n, n_p]) <= N_max[j]
+    most[j] = Sum(sym.runs(i), w[i, j, n, n_p]) <= N_max[j]
+
+
+def _machine_times(gms: Container, sym: _Symbols) -> None:
+    """(5)-(9)"""
+    n, n_p, i, j, span, I, alpha, PU, EO = sym.n, sym.n_p, sym.i, sym.j, sym.span, sym.I, sym.alpha, sym.PU, sym.EO
+    M, w, x, Ts, Tf, ES = sym.M, sym.w, sym.x, sym.Ts, sym.Tf, sym.ES
 
     duration = Equation(gms, "eq05_duration", domain=[j, n], description="(5) an event lasts as its task does")
     duration[j, n] = Tf[j, n] == Ts[j, n] + Sum(
@@ -82,6 +129,12 @@ def build(gms: Container, data: FlexibleData, request: Request, events: int, del
     in_turn = Equation(gms, "eq09_in_turn", domain=[j, n], description="(9) a machine's events follow each other")
     in_turn[j, n].where[~n.last] = Ts[j, n.lead(1)] >= Tf[j, n]
 
+
+def _state_times(gms: Container, sym: _Symbols) -> None:
+    """(10)-(14)"""
+    n, n_p, i, j, s, span, I, SIN = sym.n, sym.n_p, sym.i, sym.j, sym.s, sym.span, sym.I, sym.SIN
+    consumes, M, w, Ts, Tf, T, MS = sym.consumes, sym.M, sym.w, sym.Ts, sym.Tf, sym.T, sym.MS
+
     made = Equation(gms, "eq10_made", domain=[s, j, n], description="(10) a state is available once it is made")
     made[s, j, n].where[SIN[s] & I[s, j]] = T[s, n] >= Tf[j, n] - M * (
         1 - Sum(n_p.where[span[n_p, n]], w[s, j, n_p, n])
@@ -100,20 +153,3 @@ def build(gms: Container, data: FlexibleData, request: Request, events: int, del
 
     states_done = Equation(gms, "eq14_states_done", domain=[s, n], description="(14) and states")
     states_done[s, n].where[SIN[s] & n.last] = T[s, n] <= MS
-
-    energy = (
-        Sum(runs(j, i), w[i, j, n, n_p] * alpha[i, j] * PC[i, j])
-        + beta * MS
-        + Sum(Domain(j, n).where[~n.first], ES[j, n] + EO[j] * (1 - x[j, n]))
-    )
-    notation = {
-        "Ts": "T^s",
-        "Tf": "T^f",
-        "I_j": "I",
-        "SIN": r"S^{\mathit{IN}}",
-        "N_min": r"N^{\min}",
-        "N_max": r"N^{\max}",
-    }
-    measures = {"energy": energy, "makespan": 1 * MS}
-    timing = Timing(data.horizon + request.extra_time, moments=("Ts", "Tf", "T", "MS"), waits=("ES",))
-    return Formulation(gms, "Flexible job shop: event points (M1)", measures, timing, notation, {"energy": "(15)"})

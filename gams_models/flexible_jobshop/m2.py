@@ -10,62 +10,84 @@ from gams_models.formulation import Formulation, Timing, counter, index, relatio
 from gams_models.request import Request
 
 
+class _Symbols:
+    """The paper's notation."""
+
+    def __init__(self, gms: Container, data: FlexibleData, request: Request, links: np.ndarray | None) -> None:
+        l = self.l = counter(gms, "l", data.position.max() + 1, "operations of a job")
+        k = self.k = index(gms, "k", data.jobs, "jobs")
+        j = self.j = index(gms, "j", data.machines, "machines")
+        k_p, l_p = self.k_p, self.l_p = Alias(gms, "k_p", k), Alias(gms, "l_p", l)
+        horizon = self.horizon = data.horizon + request.extra_time if links is None else request.horizon(data.horizon)
+        place = np.c_[data.job, data.position]
+        links, pairs, can_lead = _allowed(data, links)
+
+        self.L = relation(gms, "L_k", [k, l], place, "the operations of each job")
+        self.final = subset(gms, "final", [k, l], _by_job(data, data.is_last), "the last operation of each job")
+        KLJ = self.KLJ = subset(gms, "KLJ", [k, l, j], _by_job(data, data.able), "machine j can process the operation")
+        pair, triple = self.pair, self.triple = [k, l, k_p, l_p], [k, l, k_p, l_p, j]
+        of_pairs, of_links = (
+            np.c_[place[pairs[:, 0]], place[pairs[:, 1]]],
+            np.c_[place[links[:, 0]], place[links[:, 1]]],
+        )
+        self.KL = relation(gms, "KL", pair, of_pairs, "pairs of different operations")
+        link = self.link = relation(gms, "link", triple, np.c_[of_links, links[:, 2]], "both can use j")
+        alpha = self.alpha = table(gms, "alpha", [k, l, j], _by_job(data, data.duration), "processing time")
+        self.PC = table(gms, "PC", [k, l, j], _by_job(data, data.power), "cutting power")
+        self.PU = table(gms, "PU", [j], data.idle_power, "unload power")
+        self.EO = table(gms, "EO", [j], data.switch_energy, "energy to switch off and on")
+        self.N_min = table(gms, "N_min", [j], data.min_operations, "fewest operations")
+        self.N_max = table(gms, "N_max", [j], data.max_operations, "most operations")
+        self.beta = table(gms, "beta", [], data.common_power, "indirect power")
+        self.H = table(gms, "H", [], horizon, "the horizon")
+        longest, head = np.minimum(horizon, data.break_even), _by_job(data, data.work_before(data.shortest))
+        self.longest = table(gms, "longest", [j], longest, "min(H, EO/PU), or H if PU is 0")
+        self.head = table(gms, "head", [k, l], head, "shortest time of the earlier operations")
+
+        x = self.x = Variable(gms, "x", "binary", triple, description="(k,l) is right before (k',l') on j")
+        w = self.w = Variable(gms, "w", "binary", [k, l, j], description="the operation is processed on j")
+        XF = self.XF = Variable(gms, "XF", "binary", [k, l, j], description="it is the first on j")
+        self.y = Variable(gms, "y", "binary", [k, l, j], description="j is on standby after it")
+        self.z = Variable(gms, "z", "binary", [k, l, j], description="j is switched off after it")
+        self.T = Variable(gms, "T", "positive", [k, l], description="start time")
+        CT = self.CT = Variable(gms, "CT", "positive", [k, l, j], description="standby time after the operation")
+        self.ES = Variable(gms, "ES", "positive", [k, l], description="standby energy after the operation")
+        self.MS = Variable(gms, "MS", "positive", description="makespan")
+        if (follows := _by_job(data, data.able & ~can_lead)).any():
+            XF.fx[subset(gms, "follower", [k, l, j], follows, "has a fixed predecessor")[k, l, j]] = 0
+
+        machines = self.machines = j.where[KLJ[k, l, j]]
+        self.operations = Domain(k, l).where[KLJ[k, l, j]]
+        self.occupied = Sum(machines, alpha[k, l, j] * w[k, l, j] + CT[k, l, j])
+        self.not_next = 1 - Sum(j.where[link[k, l, k_p, l_p, j]], x[k, l, k_p, l_p, j])
+
+
 def build(gms: Container, data: FlexibleData, request: Request, links: np.ndarray | None = None) -> Formulation:
     """`links` lists the (operation, next operation, machine) that are allowed; the hybrid algorithm fixes them."""
-    l = counter(gms, "l", data.position.max() + 1, "operations of a job")
-    k = index(gms, "k", data.jobs, "jobs")
-    j = index(gms, "j", data.machines, "machines")
-    k_p, l_p = Alias(gms, "k_p", k), Alias(gms, "l_p", l)
-    horizon = data.horizon + request.extra_time if links is None else request.horizon(data.horizon)
-    place = np.c_[data.job, data.position]
-    can_lead = data.able.copy()
-    if links is None:
-        distinct = ~np.eye(len(data), dtype=bool)
-        links = np.argwhere(data.able[:, None] & data.able & distinct[:, :, None])
-        pairs = np.argwhere(distinct)
-    else:
-        pairs = links[:, :2]
-        can_lead[links[:, 1], links[:, 2]] = False
+    sym = _Symbols(gms, data, request, links)
+    _sequences(gms, sym)
+    _times(gms, sym, data)
 
-    def by_job(values: np.ndarray) -> np.ndarray:
-        padded = np.zeros((len(data.jobs), data.position.max() + 1, *values.shape[1:]))
-        padded[data.job, data.position] = values
-        return padded
-
-    L = relation(gms, "L_k", [k, l], place, "the operations of each job")
-    final = subset(gms, "final", [k, l], by_job(data.is_last), "the last operation of each job")
-    KLJ = subset(gms, "KLJ", [k, l, j], by_job(data.able), "machine j can process the operation")
-    pair, triple = [k, l, k_p, l_p], [k, l, k_p, l_p, j]
-    KL = relation(gms, "KL", pair, np.c_[place[pairs[:, 0]], place[pairs[:, 1]]], "pairs of different operations")
-    link = relation(gms, "link", triple, np.c_[place[links[:, 0]], place[links[:, 1]], links[:, 2]], "both can use j")
-    alpha = table(gms, "alpha", [k, l, j], by_job(data.duration), "processing time")
-    PC = table(gms, "PC", [k, l, j], by_job(data.power), "cutting power")
-    PU = table(gms, "PU", [j], data.idle_power, "unload power")
-    EO = table(gms, "EO", [j], data.switch_energy, "energy to switch off and on")
-    N_min = table(gms, "N_min", [j], data.min_operations, "fewest operations")
-    N_max = table(gms, "N_max", [j], data.max_operations, "most operations")
-    beta = table(gms, "beta", [], data.common_power, "indirect power")
-    H = table(gms, "H", [], horizon, "the horizon")
-    longest = table(gms, "longest", [j], np.minimum(horizon, data.break_even), "min(H, EO/PU), or H if PU is 0")
-    head = table(
-        gms, "head", [k, l], by_job(data.work_before(data.shortest)), "shortest time of the earlier operations"
+    l, k, j, horizon, L, KLJ, alpha, PC = sym.l, sym.k, sym.j, sym.horizon, sym.L, sym.KLJ, sym.alpha, sym.PC
+    EO, beta, w, z, ES, MS = sym.EO, sym.beta, sym.w, sym.z, sym.ES, sym.MS
+    options = Domain(k, l, j).where[KLJ[k, l, j]]
+    energy = (
+        Sum(options, w[k, l, j] * alpha[k, l, j] * PC[k, l, j])
+        + beta * MS
+        + Sum(Domain(k, l).where[L[k, l]], ES[k, l])
+        + Sum(options, EO[j] * z[k, l, j])
     )
+    notation = {"L_k": "L", "N_min": r"N^{\min}", "N_max": r"N^{\max}"}
+    measures = {"energy": energy, "makespan": 1 * MS}
+    timing = Timing(horizon, moments=("T", "MS"), waits=("CT", "ES"))
+    return Formulation(gms, "Flexible job shop: sequences (M2)", measures, timing, notation, {"energy": "(29)"})
 
-    x = Variable(gms, "x", "binary", triple, description="(k,l) is right before (k',l') on j")
-    w = Variable(gms, "w", "binary", [k, l, j], description="the operation is processed on j")
-    XF = Variable(gms, "XF", "binary", [k, l, j], description="it is the first on j")
-    y = Variable(gms, "y", "binary", [k, l, j], description="j is on standby after it")
-    z = Variable(gms, "z", "binary", [k, l, j], description="j is switched off after it")
-    T = Variable(gms, "T", "positive", [k, l], description="start time")
-    CT = Variable(gms, "CT", "positive", [k, l, j], description="standby time after the operation")
-    ES = Variable(gms, "ES", "positive", [k, l], description="standby energy after the operation")
-    MS = Variable(gms, "MS", "positive", description="makespan")
-    if not (can_lead == data.able).all():
-        XF.fx[subset(gms, "follower", [k, l, j], by_job(data.able & ~can_lead), "has a fixed predecessor")[k, l, j]] = 0
 
-    machines, operations = j.where[KLJ[k, l, j]], Domain(k, l).where[KLJ[k, l, j]]
-    occupied = Sum(machines, alpha[k, l, j] * w[k, l, j] + CT[k, l, j])
-    not_next = 1 - Sum(j.where[link[k, l, k_p, l_p, j]], x[k, l, k_p, l_p, j])
+def _sequences(gms: Container, sym: _Symbols) -> None:
+    """(16)-(21)"""
+    l, k, j, k_p, l_p, L, KLJ, link = sym.l, sym.k, sym.j, sym.k_p, sym.l_p, sym.L, sym.KLJ, sym.link
+    N_min, N_max, x, w, XF, y, z, machines = sym.N_min, sym.N_max, sym.x, sym.w, sym.XF, sym.y, sym.z, sym.machines
+    operations = sym.operations
 
     entered = Equation(gms, "eq16_entered", domain=[k_p, l_p, j], description="(16) an operation is first or follows")
     entered[KLJ[k_p, l_p, j]] = (
@@ -90,6 +112,14 @@ def build(gms: Container, data: FlexibleData, request: Request, links: np.ndarra
 
     mode = Equation(gms, "eq21_mode", domain=[k, l, j], description="(21) standby or switch-off follows")
     mode[KLJ[k, l, j]] = y[k, l, j] + z[k, l, j] == w[k, l, j]
+
+
+def _times(gms: Container, sym: _Symbols, data: FlexibleData) -> None:
+    """(22)-(30)"""
+    l, k, j, k_p, l_p, horizon, L, final = sym.l, sym.k, sym.j, sym.k_p, sym.l_p, sym.horizon, sym.L, sym.final
+    KLJ, pair, KL, alpha, PU, H, longest = sym.KLJ, sym.pair, sym.KL, sym.alpha, sym.PU, sym.H, sym.longest
+    head, w, y, T, CT, ES, MS, machines = sym.head, sym.w, sym.y, sym.T, sym.CT, sym.ES, sym.MS, sym.machines
+    operations, occupied, not_next = sym.operations, sym.occupied, sym.not_next
 
     route = Equation(gms, "eq22_route", domain=[k, l], description="(22) a job keeps its order")
     route[L[k, l]].where[~final[k, l]] = T[k, l.lead(1)] >= T[k, l] + Sum(machines, alpha[k, l, j] * w[k, l, j])
@@ -124,14 +154,19 @@ def build(gms: Container, data: FlexibleData, request: Request, links: np.ndarra
         ranked = Equation(gms, "repair_rank", domain=pair, description="repair: no cycle of instant operations")
         ranked[KL[k, l, k_p, l_p]] = rank[k_p, l_p] >= rank[k, l] + 1 - len(data) * not_next
 
-    options = Domain(k, l, j).where[KLJ[k, l, j]]
-    energy = (
-        Sum(options, w[k, l, j] * alpha[k, l, j] * PC[k, l, j])
-        + beta * MS
-        + Sum(Domain(k, l).where[L[k, l]], ES[k, l])
-        + Sum(options, EO[j] * z[k, l, j])
-    )
-    notation = {"L_k": "L", "N_min": r"N^{\min}", "N_max": r"N^{\max}"}
-    measures = {"energy": energy, "makespan": 1 * MS}
-    timing = Timing(horizon, moments=("T", "MS"), waits=("CT", "ES"))
-    return Formulation(gms, "Flexible job shop: sequences (M2)", measures, timing, notation, {"energy": "(29)"})
+
+def _allowed(data: FlexibleData, links: np.ndarray | None) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The links, the pairs of operations in them, and which operation may be the first on which machine."""
+    can_lead = data.able.copy()
+    if links is None:
+        distinct = ~np.eye(len(data), dtype=bool)
+        return np.argwhere(data.able[:, None] & data.able & distinct[:, :, None]), np.argwhere(distinct), can_lead
+    can_lead[links[:, 1], links[:, 2]] = False
+    return links, links[:, :2], can_lead
+
+
+def _by_job(data: FlexibleData, values: np.ndarray) -> np.ndarray:
+    """From an array over operations to one over jobs and their operations, as the paper has them."""
+    padded = np.zeros((len(data.jobs), data.position.max() + 1, *values.shape[1:]))
+    padded[data.job, data.position] = values
+    return padded

@@ -12,55 +12,80 @@ from gams_models.formulation import Formulation, Timing, index, relation, subset
 from gams_models.request import Request
 
 
-def build(gms: Container, data: FlexibleData, request: Request) -> Formulation:
-    o = index(gms, "o", data.labels, "operations")
-    o_p = Alias(gms, "o_p", o)
-    j = index(gms, "j", data.machines, "machines")
-    horizon = request.horizon(data.horizon)
-    before, after = data.work_before(data.shortest), data.work_after(data.shortest)
-    share = data.able.astype(int) @ data.able.T.astype(int) > 0
-    metered = data.pays_for_gaps & request.needs("energy")
+class _Symbols:
+    """As in the paper's M2, where it has a symbol."""
 
-    able = subset(gms, "able", [o, j], data.able, "machine j can process the operation")
-    follows = relation(
-        gms, "follows", [o, o_p], [(n, n + 1) for n in np.flatnonzero(~data.is_last)], "o' is next in the job"
-    )
-    final = subset(gms, "final", [o], data.is_last, "the last operation of each job")
-    rivals = subset(
-        gms, "rivals", [o, o_p], share & (data.job[:, None] < data.job), "can share a machine; each pair once"
-    )
-    later = subset(
-        gms, "later", [o, o_p], np.triu(share & (data.job[:, None] == data.job), 1), "o' is later in o's job"
-    )
-    pays = subset(gms, "pays", [j], metered, "machines whose gaps cost energy")
-    rests = subset(gms, "rests", [j], metered & (data.break_even < horizon), "machines for which switching off can pay")
-    alpha = table(gms, "alpha", [o, j], data.duration, "processing time")
-    head = table(gms, "head", [o], before, "shortest time of the job's earlier operations")
-    tail = table(gms, "tail", [o], after, "shortest time of its later ones")
-    H = table(gms, "H", [], horizon, "the horizon")
-    reach = share * np.maximum(horizon - after[:, None] - before, 0)
-    room = table(gms, "room", [o, o_p], reach, "the most by which o can end after the start of o'")
+    def __init__(self, gms: Container, data: FlexibleData, request: Request) -> None:
+        o = self.o = index(gms, "o", data.labels, "operations")
+        o_p = self.o_p = Alias(gms, "o_p", o)
+        j = self.j = index(gms, "j", data.machines, "machines")
+        horizon = self.horizon = request.horizon(data.horizon)
+        before, after = self.before, self.after = data.work_before(data.shortest), data.work_after(data.shortest)
+        share = data.able.astype(int) @ data.able.T.astype(int) > 0
+        metered = data.pays_for_gaps & request.needs("energy")
 
-    w = Variable(gms, "w", "binary", [o, j], description="the operation is processed on j")
-    x = Variable(gms, "x", "binary", [o, o_p], description="o starts before o'")
-    z = Variable(gms, "z", "binary", [o, j], description="j is switched off after the operation")
-    off = Variable(gms, "off", "positive", [o, j], description="for so long")
-    T = Variable(gms, "T", "positive", [o], description="start time")
-    MS = Variable(gms, "MS", "positive", description="makespan")
-    T.lo[o] = head[o]
-    MS.up[...] = H
+        able = self.able = subset(gms, "able", [o, j], data.able, "machine j can process the operation")
+        self.follows = relation(
+            gms, "follows", [o, o_p], [(n, n + 1) for n in np.flatnonzero(~data.is_last)], "o' is next in the job"
+        )
+        self.final = subset(gms, "final", [o], data.is_last, "the last operation of each job")
+        self.rivals = subset(
+            gms, "rivals", [o, o_p], share & (data.job[:, None] < data.job), "can share a machine; each pair once"
+        )
+        self.later = subset(
+            gms, "later", [o, o_p], np.triu(share & (data.job[:, None] == data.job), 1), "o' is later in o's job"
+        )
+        self.pays = subset(gms, "pays", [j], metered, "machines whose gaps cost energy")
+        self.rests = subset(
+            gms, "rests", [j], metered & (data.break_even < horizon), "machines for which switching off can pay"
+        )
+        alpha = self.alpha = table(gms, "alpha", [o, j], data.duration, "processing time")
+        head = self.head = table(gms, "head", [o], before, "shortest time of the job's earlier operations")
+        self.tail = table(gms, "tail", [o], after, "shortest time of its later ones")
+        H = self.H = table(gms, "H", [], horizon, "the horizon")
+        reach = share * np.maximum(horizon - after[:, None] - before, 0)
+        self.room = table(gms, "room", [o, o_p], reach, "the most by which o can end after the start of o'")
 
-    machines, operations = j.where[able[o, j]], o.where[able[o, j]]
-    end = T[o] + Sum(machines, alpha[o, j] * w[o, j])
-    work = Sum(operations, alpha[o, j] * w[o, j])
-    both = able[o, j] & able[o_p, j]
+        w = self.w = Variable(gms, "w", "binary", [o, j], description="the operation is processed on j")
+        self.x = Variable(gms, "x", "binary", [o, o_p], description="o starts before o'")
+        self.z = Variable(gms, "z", "binary", [o, j], description="j is switched off after the operation")
+        self.off = Variable(gms, "off", "positive", [o, j], description="for so long")
+        T = self.T = Variable(gms, "T", "positive", [o], description="start time")
+        MS = self.MS = Variable(gms, "MS", "positive", description="makespan")
+        T.lo[o] = head[o]
+        MS.up[...] = H
 
-    def released(operation: Any) -> Any:
+        machines, operations = self.machines, self.operations = j.where[able[o, j]], o.where[able[o, j]]
+        self.end = T[o] + Sum(machines, alpha[o, j] * w[o, j])
+        self.work = Sum(operations, alpha[o, j] * w[o, j])
+        self.both = able[o, j] & able[o_p, j]
+
+    def released(self, operation: Any) -> Any:
         """When machine j is free again after the operation, if it runs there."""
-        return T[operation] + alpha[operation, j] * w[operation, j] + off[operation, j].where[rests[j]]
+        j, T, alpha, w = self.j, self.T, self.alpha, self.w
+        return T[operation] + alpha[operation, j] * w[operation, j] + self.off[operation, j].where[self.rests[j]]
 
-    def big(first: Any, second: Any) -> Any:
-        return room[first, second] + tail[first].where[rests[j]]
+    def big(self, first: Any, second: Any) -> Any:
+        """The most by which the first can release machine j after the second starts."""
+        return self.room[first, second] + self.tail[first].where[self.rests[self.j]]
+
+
+def build(gms: Container, data: FlexibleData, request: Request) -> Formulation:
+    sym = _Symbols(gms, data, request)
+    _routes_and_rivals(gms, sym)
+    _loads_and_counts(gms, sym, data)
+    measures = {"makespan": 1 * sym.MS}
+    if request.needs("energy"):
+        measures["energy"] = _energy(gms, sym, data)
+
+    horizon = sym.horizon
+    timing = Timing(horizon, moments=("T", "MS", "opens", "closes"), waits=("idle", "off"))
+    return Formulation(gms, "Flexible job shop: tight", measures, timing, {"N_min": r"N^{\min}", "N_max": r"N^{\max}"})
+
+
+def _routes_and_rivals(gms: Container, sym: _Symbols) -> None:
+    o, o_p, j, follows, final, rivals, w, x = sym.o, sym.o_p, sym.j, sym.follows, sym.final, sym.rivals, sym.w, sym.x
+    T, MS, machines, end, both = sym.T, sym.MS, sym.machines, sym.end, sym.both
 
     once = Equation(gms, "once", domain=[o], description="one machine per operation")
     once[o] = Sum(machines, w[o, j]) == 1
@@ -73,10 +98,17 @@ def build(gms: Container, data: FlexibleData, request: Request) -> Formulation:
 
     apart = 2 - w[o, j] - w[o_p, j]
     ahead = Equation(gms, "ahead", domain=[o, o_p, j], description="on one machine, o is done before o' starts")
-    ahead[o, o_p, j].where[rivals[o, o_p] & both] = T[o_p] >= released(o) - big(o, o_p) * (apart + 1 - x[o, o_p])
+    ahead[o, o_p, j].where[rivals[o, o_p] & both] = T[o_p] >= sym.released(o) - sym.big(o, o_p) * (
+        apart + 1 - x[o, o_p]
+    )
 
     behind = Equation(gms, "behind", domain=[o, o_p, j], description="or the other way round")
-    behind[o, o_p, j].where[rivals[o, o_p] & both] = T[o] >= released(o_p) - big(o_p, o) * (apart + x[o, o_p])
+    behind[o, o_p, j].where[rivals[o, o_p] & both] = T[o] >= sym.released(o_p) - sym.big(o_p, o) * (apart + x[o, o_p])
+
+
+def _loads_and_counts(gms: Container, sym: _Symbols, data: FlexibleData) -> None:
+    o, j, horizon, before, after, able, w = sym.o, sym.j, sym.horizon, sym.before, sym.after, sym.able, sym.w
+    MS, operations, work = sym.MS, sym.operations, sym.work
 
     in_use = data.able.any(axis=0)
     lead = table(
@@ -100,43 +132,46 @@ def build(gms: Container, data: FlexibleData, request: Request) -> Formulation:
     most = Equation(gms, "most", domain=[j], description="most operations on a machine")
     most[j].where[N_max[j] < Sum(operations, 1)] = Sum(operations, w[o, j]) <= N_max[j]
 
-    measures = {"makespan": 1 * MS}
-    if request.needs("energy"):
-        PC = table(gms, "PC", [o, j], data.power, "cutting power")
-        PU = table(gms, "PU", [j], data.idle_power, "unload power")
-        EO = table(gms, "EO", [j], data.switch_energy, "energy to switch off and on")
-        beta = table(gms, "beta", [], data.common_power, "indirect power")
-        on = Variable(gms, "opens", "positive", [j], description="the machine is first switched on")
-        idle = Variable(gms, "idle", "positive", [j], description="its time on standby")
-        closes = on[j] + work + idle[j] + Sum(operations, off[o, j]).where[rests[j]]
 
-        opening = Equation(gms, "opening", domain=[o, j], description="a machine is on by its first operation")
-        opening[able[o, j]].where[pays[j]] = on[j] <= T[o] + (H - head[o]) * (1 - w[o, j])
+def _energy(gms: Container, sym: _Symbols, data: FlexibleData) -> Any:
+    """Its rows, and the expression for it."""
+    o, o_p, j, able, later, pays, rests = sym.o, sym.o_p, sym.j, sym.able, sym.later, sym.pays, sym.rests
+    alpha, head, tail, H, w, z, off, T = sym.alpha, sym.head, sym.tail, sym.H, sym.w, sym.z, sym.off, sym.T
+    MS, operations, work, both = sym.MS, sym.operations, sym.work, sym.both
 
-        shut = Variable(gms, "closes", "positive", [j], description="the machine is last switched off")
-        day = Equation(gms, "day", domain=[j], description="in between it works, stands by or is off")
-        day[pays[j]] = shut[j] == closes
+    PC = table(gms, "PC", [o, j], data.power, "cutting power")
+    PU = table(gms, "PU", [j], data.idle_power, "unload power")
+    EO = table(gms, "EO", [j], data.switch_energy, "energy to switch off and on")
+    beta = table(gms, "beta", [], data.common_power, "indirect power")
+    on = Variable(gms, "opens", "positive", [j], description="the machine is first switched on")
+    idle = Variable(gms, "idle", "positive", [j], description="its time on standby")
+    closes = on[j] + work + idle[j] + Sum(operations, off[o, j]).where[rests[j]]
 
-        closing = Equation(gms, "closing", domain=[o, j], description="it stays on until its last operation is done")
-        closing[able[o, j]].where[pays[j]] = shut[j] >= released(o) - (H - tail[o]) * (1 - w[o, j])
+    opening = Equation(gms, "opening", domain=[o, j], description="a machine is on by its first operation")
+    opening[able[o, j]].where[pays[j]] = on[j] <= T[o] + (H - head[o]) * (1 - w[o, j])
 
-        within = Equation(gms, "within", domain=[j], description="and no longer than the makespan")
-        within[pays[j]] = shut[j] <= MS
+    shut = Variable(gms, "closes", "positive", [j], description="the machine is last switched off")
+    day = Equation(gms, "day", domain=[j], description="in between it works, stands by or is off")
+    day[pays[j]] = shut[j] == closes
 
-        own_job = Equation(gms, "own_job", domain=[o, o_p, j], description="off time ends before the job comes back")
-        own_job[o, o_p, j].where[later[o, o_p] & both & rests[j]] = T[o_p] >= released(o) - H * (1 - w[o_p, j])
+    closing = Equation(gms, "closing", domain=[o, j], description="it stays on until its last operation is done")
+    closing[able[o, j]].where[pays[j]] = shut[j] >= sym.released(o) - (H - tail[o]) * (1 - w[o, j])
 
-        switched = Equation(gms, "switched", domain=[o, j], description="off time needs a switch-off")
-        switched[able[o, j]].where[rests[j]] = off[o, j] <= (H - head[o]) * z[o, j]
+    within = Equation(gms, "within", domain=[j], description="and no longer than the makespan")
+    within[pays[j]] = shut[j] <= MS
 
-        there = Equation(gms, "there", domain=[o, j], description="on the operation's own machine")
-        there[able[o, j]].where[rests[j]] = z[o, j] <= w[o, j]
+    own_job = Equation(gms, "own_job", domain=[o, o_p, j], description="off time ends before the job comes back")
+    own_job[o, o_p, j].where[later[o, o_p] & both & rests[j]] = T[o_p] >= sym.released(o) - H * (1 - w[o_p, j])
 
-        options = Domain(o, j).where[able[o, j]]
-        measures["energy"] = (
-            Sum(options, alpha[o, j] * PC[o, j] * w[o, j] + (EO[j] * z[o, j]).where[rests[j]])
-            + beta * MS
-            + Sum(j.where[pays[j]], PU[j] * idle[j])
-        )
-    timing = Timing(horizon, moments=("T", "MS", "opens", "closes"), waits=("idle", "off"))
-    return Formulation(gms, "Flexible job shop: tight", measures, timing, {"N_min": r"N^{\min}", "N_max": r"N^{\max}"})
+    switched = Equation(gms, "switched", domain=[o, j], description="off time needs a switch-off")
+    switched[able[o, j]].where[rests[j]] = off[o, j] <= (H - head[o]) * z[o, j]
+
+    there = Equation(gms, "there", domain=[o, j], description="on the operation's own machine")
+    there[able[o, j]].where[rests[j]] = z[o, j] <= w[o, j]
+
+    options = Domain(o, j).where[able[o, j]]
+    return (
+        Sum(options, alpha[o, j] * PC[o, j] * w[o, j] + (EO[j] * z[o, j]).where[rests[j]])
+        + beta * MS
+        + Sum(j.where[pays[j]], PU[j] * idle[j])
+    )

@@ -11,42 +11,64 @@ from gams_models.formulation import Formulation, Timing, index, table
 from gams_models.request import Request
 
 
+class _Symbols:
+    """The paper's notation."""
+
+    def __init__(self, gms: Container, data: FlowshopData, request: Request) -> None:
+        i = self.i = index(gms, "i", data.jobs, "jobs")
+        i_p = self.i_p = Alias(gms, "i_p", i)
+        j = self.j = index(gms, "j", data.machines, "machines, in flow order")
+        s = self.s = index(gms, "s", data.speeds, "speeds")
+        self.j1, self.j2 = j.toList()
+
+        self.T = table(gms, "T", [i, j], data.time, "processing time")
+        self.V = table(gms, "V", [s], data.speed_factor, "speed factor")
+        self.St = table(gms, "St", [i, i_p, j], data.setup.transpose(1, 2, 0), "setup time from job i to job i'")
+        self.PM = table(gms, "PM", [j], data.maintenance_time, "time for preventive maintenance")
+        self.alpha = table(gms, "alpha", [s], data.energy_factor, "conversion factor of the speed")
+        self.beta = table(gms, "beta", [j], data.idle_factor, "conversion factor for idle time")
+        self.P = table(gms, "P", [j], data.power, "power of the machine")
+        self.P0 = table(gms, "P0", [], data.common_power, "common power")
+        self.M = table(gms, "M", [], data.horizon + data.setup.max() + request.extra_time, "a number above any time")
+        oldest = np.minimum(data.max_age, data.duration.max(axis=2).sum(axis=0))
+        self.age = table(gms, "age", [j], oldest, "the machine's max age, or all its work if that is less")
+
+        self.F = Variable(gms, "F", "binary", [i], description="job i is first")
+        self.x = Variable(gms, "x", "binary", [i, i_p], description="job i is right before job i'")
+        self.Y = Variable(gms, "Y", "binary", [i, j, s], description="job i runs at speed s on machine j")
+        self.W = Variable(gms, "W", "binary", [i, j], description="maintenance precedes job i on machine j")
+        self.C = Variable(gms, "C", "positive", [i, j], description="completion time")
+        self.O = Variable(gms, "O", "positive", [i], description="setup offset on the second machine")
+        self.IT = Variable(gms, "IT", "positive", [j], description="idle time")
+        self.Cmax = Variable(gms, "Cmax", "positive", description="makespan")
+        self.a = Variable(gms, "a", "positive", [i, j], description="the machine's age after the job")
+        self.b = Variable(gms, "b", "positive", [i, j], description="the machine's age before the job")
+        self.PEC = Variable(gms, "PEC", "positive", description="processing energy")
+        self.IEC = Variable(gms, "IEC", "positive", description="idle energy")
+        self.CEC = Variable(gms, "CEC", "positive", description="common energy")
+        self.TEC = Variable(gms, "TEC", "positive", description="total energy")
+
+
 def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
-    i = index(gms, "i", data.jobs, "jobs")
-    i_p = Alias(gms, "i_p", i)
-    j = index(gms, "j", data.machines, "machines, in flow order")
-    s = index(gms, "s", data.speeds, "speeds")
-    j1, j2 = j.toList()
+    sym = _Symbols(gms, data, request)
+    _completion_times(gms, sym)
+    _ages(gms, sym)
+    _makespan_order_and_speeds(gms, sym)
+    _energy(gms, sym)
 
-    T = table(gms, "T", [i, j], data.time, "processing time")
-    V = table(gms, "V", [s], data.speed_factor, "speed factor")
-    St = table(gms, "St", [i, i_p, j], data.setup.transpose(1, 2, 0), "setup time from job i to job i'")
-    PM = table(gms, "PM", [j], data.maintenance_time, "time for preventive maintenance")
-    alpha = table(gms, "alpha", [s], data.energy_factor, "conversion factor of the speed")
-    beta = table(gms, "beta", [j], data.idle_factor, "conversion factor for idle time")
-    P = table(gms, "P", [j], data.power, "power of the machine")
-    P0 = table(gms, "P0", [], data.common_power, "common power")
-    M = table(gms, "M", [], data.horizon + data.setup.max() + request.extra_time, "a number above any time")
-    oldest = np.minimum(data.max_age, data.duration.max(axis=2).sum(axis=0))
-    age = table(gms, "age", [j], oldest, "the machine's max age, or all its work if that is less")
+    i, i_p, F, x, Cmax, TEC = sym.i, sym.i_p, sym.F, sym.x, sym.Cmax, sym.TEC
+    forbid_instant_cycles(gms, data, i, i_p, x[i, i_p] - F[i_p])
 
-    F = Variable(gms, "F", "binary", [i], description="job i is first")
-    x = Variable(gms, "x", "binary", [i, i_p], description="job i is right before job i'")
-    Y = Variable(gms, "Y", "binary", [i, j, s], description="job i runs at speed s on machine j")
-    W = Variable(gms, "W", "binary", [i, j], description="maintenance precedes job i on machine j")
-    C = Variable(gms, "C", "positive", [i, j], description="completion time")
-    O = Variable(gms, "O", "positive", [i], description="setup offset on the second machine")
-    IT = Variable(gms, "IT", "positive", [j], description="idle time")
-    Cmax = Variable(gms, "Cmax", "positive", description="makespan")
-    a = Variable(gms, "a", "positive", [i, j], description="the machine's age after the job")
-    b = Variable(gms, "b", "positive", [i, j], description="the machine's age before the job")
-    PEC = Variable(gms, "PEC", "positive", description="processing energy")
-    IEC = Variable(gms, "IEC", "positive", description="idle energy")
-    CEC = Variable(gms, "CEC", "positive", description="common energy")
-    TEC = Variable(gms, "TEC", "positive", description="total energy")
+    measures = {"combined": Cmax + TEC, "makespan": 1 * Cmax, "energy": 1 * TEC}
+    notation = {"Cmax": r"C_{\max}", "P0": "P_0"}
+    timing = Timing(data.horizon + request.extra_time, moments=("C", "Cmax"), waits=("O", "IT", "IEC", "CEC", "TEC"))
+    return Formulation(gms, "Flow shop with preventive maintenance", measures, timing, notation, {"combined": "(5)"})
 
-    # The order is a cycle that F cuts open, so a single job must be allowed to follow itself.
-    other = ~i.sameAs(i_p) | (Card(i) == 1)
+
+def _completion_times(gms: Container, sym: _Symbols) -> None:
+    """(9)-(12)"""
+    i, i_p, j, s, j1, j2, T, V, St, PM = sym.i, sym.i_p, sym.j, sym.s, sym.j1, sym.j2, sym.T, sym.V, sym.St, sym.PM
+    M, F, x, Y, W, C, O = sym.M, sym.F, sym.x, sym.Y, sym.W, sym.C, sym.O
 
     offset = Equation(gms, "eq09_offset", domain=[i], description="(9) the first job waits for machine 2's setup")
     offset[i] = M * (1 - F[i]) + O[i] >= St[i, i, j2] - C[i, j1]
@@ -65,6 +87,12 @@ def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
         >= C[i, j] + T[i_p, j] / V[s] * Y[i_p, j, s] + St[i, i_p, j] * x[i, i_p] + PM[j] * W[i_p, j]
     )
 
+
+def _ages(gms: Container, sym: _Symbols) -> None:
+    """(13)-(15)"""
+    i, i_p, j, s, T, V, age, F, x, Y = sym.i, sym.i_p, sym.j, sym.s, sym.T, sym.V, sym.age, sym.F, sym.x, sym.Y
+    W, a, b = sym.W, sym.a, sym.b
+
     # (13)-(15) are printed by job number. Here ages follow the sequence, and (15) is linear.
     fresh = Equation(gms, "eq13_fresh", domain=[i, j], description="(13) no maintenance before the first job")
     fresh[i, j] = W[i, j] <= 1 - F[i]
@@ -79,8 +107,16 @@ def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
     max_age = Equation(gms, "repair_max_age", domain=[i, j], description="repair: no job ends beyond the max age")
     max_age[i, j] = a[i, j] <= age[j]
 
+
+def _makespan_order_and_speeds(gms: Container, sym: _Symbols) -> None:
+    """(16)-(20)"""
+    i, i_p, j, s, j2, F, x, Y, C, Cmax = sym.i, sym.i_p, sym.j, sym.s, sym.j2, sym.F, sym.x, sym.Y, sym.C, sym.Cmax
+
     makespan = Equation(gms, "eq16_makespan", domain=[i], description="(16) the makespan covers every job")
     makespan[i] = Cmax >= C[i, j2]
+
+    # The order is a cycle that F cuts open, so a single job must be allowed to follow itself.
+    other = ~i.sameAs(i_p) | (Card(i) == 1)
 
     one_first = Equation(gms, "eq17_one_first", description="(17) one job is first")
     one_first[...] = Sum(i, F[i]) == 1
@@ -93,6 +129,13 @@ def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
 
     predecessor = Equation(gms, "eq20_predecessor", domain=[i_p], description="(20) and one predecessor")
     predecessor[i_p] = Sum(i.where[other], x[i, i_p]) == 1
+
+
+def _energy(gms: Container, sym: _Symbols) -> None:
+    """(21)-(25)"""
+    i, j, s, T, V, PM, alpha, beta, P = sym.i, sym.j, sym.s, sym.T, sym.V, sym.PM, sym.alpha, sym.beta, sym.P
+    P0, Y, W, IT, Cmax, PEC, IEC, CEC = sym.P0, sym.Y, sym.W, sym.IT, sym.Cmax, sym.PEC, sym.IEC, sym.CEC
+    TEC = sym.TEC
 
     idle = Equation(gms, "eq21_idle", domain=[j], description="(21) neither processing nor maintenance is idle time")
     idle[j] = IT[j] == Cmax - (Sum([i, s], T[i, j] / V[s] * Y[i, j, s]) + Sum(i, PM[j] * W[i, j]))
@@ -109,10 +152,3 @@ def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
 
     total = Equation(gms, "eq25_total_energy", description="(25) total energy")
     total[...] = TEC == PEC + IEC + CEC
-
-    forbid_instant_cycles(gms, data, i, i_p, x[i, i_p] - F[i_p])
-
-    measures = {"combined": Cmax + TEC, "makespan": 1 * Cmax, "energy": 1 * TEC}
-    notation = {"Cmax": r"C_{\max}", "P0": "P_0"}
-    timing = Timing(data.horizon + request.extra_time, moments=("C", "Cmax"), waits=("O", "IT", "IEC", "CEC", "TEC"))
-    return Formulation(gms, "Flow shop with preventive maintenance", measures, timing, notation, {"combined": "(5)"})

@@ -10,28 +10,58 @@ from gams_models.formulation import Formulation, Timing, index, table
 from gams_models.request import Request
 
 
+class _Symbols:
+    """The paper's notation."""
+
+    def __init__(self, gms: Container, data: FlowshopData, request: Request) -> None:
+        j = self.j = index(gms, "j", data.jobs, "jobs")
+        k = self.k = Alias(gms, "k", j)
+        m = self.m = index(gms, "m", data.machines, "machines, in flow order")
+        l = self.l = index(gms, "l", data.speeds, "speeds")
+        self.m1, self.m2 = m.toList()
+
+        self.p = table(gms, "p", [j, m], data.time, "processing time")
+        self.rho = table(gms, "rho", [m], data.power, "power while processing")
+        self.r = table(gms, "r", [l], data.speed_factor, "speed factor")
+        self.d = table(gms, "d", [j, k, m], data.setup.transpose(1, 2, 0), "setup time from job j to job k")
+        self.beta = table(gms, "beta", [l], data.energy_factor, "conversion factor of the speed")
+        self.gamma = table(gms, "gamma", [m], data.idle_factor, "conversion factor for idle time")
+        self.big = table(
+            gms, "big", [], data.horizon + data.setup.max() + request.extra_time, "a number above any time"
+        )
+
+        self.lam = Variable(gms, "lambda", "binary", [j], description="job j is first")
+        self.omega = Variable(gms, "omega", "binary", [j, k], description="job j is right before job k")
+        self.u = Variable(gms, "u", "binary", [j, m, l], description="job j runs at this speed on machine m")
+        self.c = Variable(gms, "c", "positive", [j, m], description="completion time")
+        self.c_sup = Variable(gms, "c_sup", "positive", description="makespan")
+        self.t = Variable(gms, "t", "positive", [m], description="idle time, setups included")
+        self.s = Variable(gms, "s", "positive", [j], description="setup offset on the second machine")
+
+
 def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
-    j = index(gms, "j", data.jobs, "jobs")
-    k = Alias(gms, "k", j)
-    m = index(gms, "m", data.machines, "machines, in flow order")
-    l = index(gms, "l", data.speeds, "speeds")
-    m1, m2 = m.toList()
+    sym = _Symbols(gms, data, request)
+    _order_and_speeds(gms, sym)
+    _times(gms, sym, data)
 
-    p = table(gms, "p", [j, m], data.time, "processing time")
-    rho = table(gms, "rho", [m], data.power, "power while processing")
-    r = table(gms, "r", [l], data.speed_factor, "speed factor")
-    d = table(gms, "d", [j, k, m], data.setup.transpose(1, 2, 0), "setup time from job j to job k")
-    beta = table(gms, "beta", [l], data.energy_factor, "conversion factor of the speed")
-    gamma = table(gms, "gamma", [m], data.idle_factor, "conversion factor for idle time")
-    big = table(gms, "big", [], data.horizon + data.setup.max() + request.extra_time, "a number above any time")
+    j, m, l, p, rho, r, beta, gamma, u = sym.j, sym.m, sym.l, sym.p, sym.rho, sym.r, sym.beta, sym.gamma, sym.u
+    c_sup, t = sym.c_sup, sym.t
+    measures = {
+        "duration": Sum([j, m, l], p[j, m] / r[l] * u[j, m, l]),
+        "energy": Sum([j, m, l], u[j, m, l] * (p[j, m] / (60 * r[l]) * beta[l] * rho[m]))
+        + Sum(m, gamma[m] * rho[m] / 60 * t[m]),
+        "makespan": 1 * c_sup,
+        "idle": Sum(m, t[m]),
+    }
+    notation = {"l": r"\ell", "big": "l", "c_sup": r"c_{\mathit{sup}}"}
+    numbers = {"duration": "(1)", "energy": "(2)", "makespan": "(3)", "idle": "(4)"}
+    timing = Timing(data.horizon + request.extra_time, moments=("c", "c_sup"), waits=("t", "s"))
+    return Formulation(gms, "Two-machine flow shop with speeds", measures, timing, notation, numbers)
 
-    lam = Variable(gms, "lambda", "binary", [j], description="job j is first")
-    omega = Variable(gms, "omega", "binary", [j, k], description="job j is right before job k")
-    u = Variable(gms, "u", "binary", [j, m, l], description="job j runs at this speed on machine m")
-    c = Variable(gms, "c", "positive", [j, m], description="completion time")
-    c_sup = Variable(gms, "c_sup", "positive", description="makespan")
-    t = Variable(gms, "t", "positive", [m], description="idle time, setups included")
-    s = Variable(gms, "s", "positive", [j], description="setup offset on the second machine")
+
+def _order_and_speeds(gms: Container, sym: _Symbols) -> None:
+    """(5)-(8)"""
+    j, k, m, l, lam, omega, u = sym.j, sym.k, sym.m, sym.l, sym.lam, sym.omega, sym.u
 
     # The order is a cycle that lambda cuts open, so a single job must be allowed to follow itself.
     other = ~j.sameAs(k) | (Card(j) == 1)
@@ -47,6 +77,12 @@ def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
 
     speed = Equation(gms, "eq08_speed", domain=[j, m], description="(8) one speed per job and machine")
     speed[j, m] = Sum(l, u[j, m, l]) == 1
+
+
+def _times(gms: Container, sym: _Symbols, data: FlowshopData) -> None:
+    """(9)-(14)"""
+    j, k, m, l, m1, m2, p, r, d, big = sym.j, sym.k, sym.m, sym.l, sym.m1, sym.m2, sym.p, sym.r, sym.d, sym.big
+    lam, omega, u, c, c_sup, t, s = sym.lam, sym.omega, sym.u, sym.c, sym.c_sup, sym.t, sym.s
 
     # The print has omega(j,j), which does not exist, for lambda(j).
     offset = Equation(gms, "eq09_offset", domain=[j], description="(9) the first job waits for machine 2's setup")
@@ -72,15 +108,3 @@ def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
     idle[m] = t[m] == c_sup - Sum([j, l], p[j, m] / r[l] * u[j, m, l])
 
     forbid_instant_cycles(gms, data, j, k, omega[j, k] - lam[k])
-
-    measures = {
-        "duration": Sum([j, m, l], p[j, m] / r[l] * u[j, m, l]),
-        "energy": Sum([j, m, l], u[j, m, l] * (p[j, m] / (60 * r[l]) * beta[l] * rho[m]))
-        + Sum(m, gamma[m] * rho[m] / 60 * t[m]),
-        "makespan": 1 * c_sup,
-        "idle": Sum(m, t[m]),
-    }
-    notation = {"l": r"\ell", "big": "l", "c_sup": r"c_{\mathit{sup}}"}
-    numbers = {"duration": "(1)", "energy": "(2)", "makespan": "(3)", "idle": "(4)"}
-    timing = Timing(data.horizon + request.extra_time, moments=("c", "c_sup"), waits=("t", "s"))
-    return Formulation(gms, "Two-machine flow shop with speeds", measures, timing, notation, numbers)

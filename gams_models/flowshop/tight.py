@@ -13,49 +13,84 @@ from gams_models.formulation import Formulation, Timing, index, subset, table
 from gams_models.request import Request
 
 
+class _Symbols:
+    """As in the flow shop's paper, where it has a symbol."""
+
+    def __init__(self, gms: Container, data: FlowshopData, request: Request) -> None:
+        j = self.j = index(gms, "j", data.jobs, "jobs")
+        k = self.k = Alias(gms, "k", j)
+        m = self.m = index(gms, "m", data.machines, "machines, in flow order")
+        l = self.l = index(gms, "l", data.speeds, "speeds")
+        self.m1, self.m2 = m.toList()
+        horizon = self.horizon = request.horizon(data.horizon)
+        useful = data.allowed if request.editable else data.useful_speeds(request.measures)
+        shortest = data.duration.min(axis=2)
+        after = np.c_[shortest[:, 1], np.zeros(len(data.jobs))]
+        before = np.c_[np.zeros(len(data.jobs)), shortest[:, 0]]
+
+        self.usable = subset(gms, "usable", [j, m, l], useful, "speeds worth considering")
+        self.p = table(gms, "p", [j, m, l], data.duration, "processing time at the speed")
+        self.d = table(gms, "d", [j, k, m], data.setup.transpose(1, 2, 0), "setup time from job j to job k")
+        self.PM = table(gms, "PM", [m], data.maintenance_time, "time for preventive maintenance")
+        latest = self.latest = table(gms, "latest", [j, m], np.maximum(horizon - after, 0), "latest completion")
+        self.earliest = table(gms, "earliest", [j, m], before, "earliest start")
+
+        self.lam = Variable(gms, "lambda", "binary", [j], description="job j is first")
+        self.mu = Variable(gms, "mu", "positive", [j], description="job j is last")
+        self.omega = Variable(gms, "omega", "binary", [j, k], description="job j is right before job k")
+        self.u = Variable(gms, "u", "binary", [j, m, l], description="job j runs at this speed on machine m")
+        self.W = Variable(gms, "W", "binary", [j, m], description="maintenance precedes job j on machine m")
+        self.edge = Variable(
+            gms, "e", "positive", [j, m, l], description="u, if j is first (machine 1) or last (machine 2)"
+        )
+        c = self.c = Variable(gms, "c", "positive", [j, m], description="completion time")
+        self.c_sup = Variable(gms, "c_sup", "positive", description="makespan")
+        self.lead = Variable(gms, "lead", "positive", description="time before machine 2 can begin")
+        c.up[j, m] = latest[j, m]
+        self.has_maintenance = data.has_maintenance
+        self.other = ~j.sameAs(k)
+
+    def processing(self, job: Any, machine: Any) -> Any:
+        """The job's time at the speed that it takes."""
+        l = self.l
+        return Sum(l.where[self.usable[job, machine, l]], self.p[job, machine, l] * self.u[job, machine, l])
+
+    def busy(self, job: Any, machine: Any) -> Any:
+        """With any maintenance before it."""
+        time = self.processing(job, machine)
+        return time + self.PM[machine] * self.W[job, machine] if self.has_maintenance else time
+
+    def load(self, machine: str) -> Any:
+        """All its work, maintenance and setups between jobs."""
+        j, k = self.j, self.k
+        return Sum(j, self.busy(j, machine) + Sum(k.where[self.other], self.d[j, k, machine] * self.omega[j, k]))
+
+    def at_edge(self, machine: str) -> Any:
+        """The time of machine 1's first job, or of machine 2's last."""
+        j, l = self.j, self.l
+        return Sum(j, Sum(l.where[self.usable[j, machine, l]], self.p[j, machine, l] * self.edge[j, machine, l]))
+
+
 def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
-    j = index(gms, "j", data.jobs, "jobs")
-    k = Alias(gms, "k", j)
-    m = index(gms, "m", data.machines, "machines, in flow order")
-    l = index(gms, "l", data.speeds, "speeds")
-    m1, m2 = m.toList()
-    horizon = request.horizon(data.horizon)
-    useful = data.allowed if request.editable else data.useful_speeds([request.objective, *request.limits])
-    shortest = data.duration.min(axis=2)
-    after = np.c_[shortest[:, 1], np.zeros(len(data.jobs))]
-    before = np.c_[np.zeros(len(data.jobs)), shortest[:, 0]]
+    sym = _Symbols(gms, data, request)
+    _order_and_speeds(gms, sym, data)
+    _times(gms, sym)
+    _loads(gms, sym)
+    forbid_instant_cycles(gms, data, sym.j, sym.k, sym.omega[sym.j, sym.k])
+    if data.has_maintenance:
+        _maintenance(gms, sym, data)
+    measures = _measures(gms, sym, data, request)
 
-    usable = subset(gms, "usable", [j, m, l], useful, "speeds worth considering")
-    p = table(gms, "p", [j, m, l], data.duration, "processing time at the speed")
-    d = table(gms, "d", [j, k, m], data.setup.transpose(1, 2, 0), "setup time from job j to job k")
-    PM = table(gms, "PM", [m], data.maintenance_time, "time for preventive maintenance")
-    latest = table(gms, "latest", [j, m], np.maximum(horizon - after, 0), "latest completion")
-    earliest = table(gms, "earliest", [j, m], before, "earliest start")
+    horizon = sym.horizon
+    timing = Timing(horizon, moments=("c", "c_sup"), waits=("lead",))
+    return Formulation(
+        gms, "Two-machine flow shop: tight", measures, timing, {"l": r"\ell", "c_sup": r"c_{\mathit{sup}}"}
+    )
 
-    lam = Variable(gms, "lambda", "binary", [j], description="job j is first")
-    mu = Variable(gms, "mu", "positive", [j], description="job j is last")
-    omega = Variable(gms, "omega", "binary", [j, k], description="job j is right before job k")
-    u = Variable(gms, "u", "binary", [j, m, l], description="job j runs at this speed on machine m")
-    W = Variable(gms, "W", "binary", [j, m], description="maintenance precedes job j on machine m")
-    edge = Variable(gms, "e", "positive", [j, m, l], description="u, if j is first (machine 1) or last (machine 2)")
-    c = Variable(gms, "c", "positive", [j, m], description="completion time")
-    c_sup = Variable(gms, "c_sup", "positive", description="makespan")
-    lead = Variable(gms, "lead", "positive", description="time before machine 2 can begin")
-    c.up[j, m] = latest[j, m]
-    other = ~j.sameAs(k)
 
-    def processing(job: Any, machine: Any) -> Any:
-        return Sum(l.where[usable[job, machine, l]], p[job, machine, l] * u[job, machine, l])
-
-    def busy(job: Any, machine: Any) -> Any:
-        time = processing(job, machine)
-        return time + PM[machine] * W[job, machine] if data.has_maintenance else time
-
-    def load(machine: str) -> Any:
-        return Sum(j, busy(j, machine) + Sum(k.where[other], d[j, k, machine] * omega[j, k]))
-
-    def at_edge(machine: str) -> Any:
-        return Sum(j, Sum(l.where[usable[j, machine, l]], p[j, machine, l] * edge[j, machine, l]))
+def _order_and_speeds(gms: Container, sym: _Symbols, data: FlowshopData) -> None:
+    j, k, m, l, usable, lam, mu, omega, u = sym.j, sym.k, sym.m, sym.l, sym.usable, sym.lam, sym.mu, sym.omega, sym.u
+    other = sym.other
 
     one_first = Equation(gms, "one_first", description="one job is first")
     one_first[...] = Sum(j, lam[j]) == 1
@@ -73,19 +108,30 @@ def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
     speed = Equation(gms, "speed", domain=[j, m], description="one speed per job and machine")
     speed[j, m] = Sum(l.where[usable[j, m, l]], u[j, m, l]) == 1
 
+
+def _times(gms: Container, sym: _Symbols) -> None:
+    j, k, m, m1, m2, d, latest, earliest = sym.j, sym.k, sym.m, sym.m1, sym.m2, sym.d, sym.latest, sym.earliest
+    lam, omega, c, c_sup, other = sym.lam, sym.omega, sym.c, sym.c_sup, sym.other
+
     ready = Equation(gms, "ready", domain=[j, m], description="the first job waits for its setup")
-    ready[j, m] = c[j, m] >= d[j, j, m] * lam[j] + busy(j, m)
+    ready[j, m] = c[j, m] >= d[j, j, m] * lam[j] + sym.busy(j, m)
 
     flow = Equation(gms, "flow", domain=[j], description="machine 2 waits for the job to arrive")
-    flow[j] = c[j, m2] >= c[j, m1] + busy(j, m2)
+    flow[j] = c[j, m2] >= c[j, m1] + sym.busy(j, m2)
 
     sequence = Equation(gms, "sequence", domain=[j, k, m], description="a job follows its predecessor")
-    sequence[j, k, m].where[other] = c[k, m] >= c[j, m] + busy(k, m) + d[j, k, m] * omega[j, k] - (
+    sequence[j, k, m].where[other] = c[k, m] >= c[j, m] + sym.busy(k, m) + d[j, k, m] * omega[j, k] - (
         latest[j, m] - earliest[k, m]
     ) * (1 - omega[j, k])
 
     makespan = Equation(gms, "makespan", domain=[j], description="the makespan covers every job")
     makespan[j] = c_sup >= c[j, m2]
+
+
+def _loads(gms: Container, sym: _Symbols) -> None:
+    """The other rows imply these, but they give a far better bound."""
+    j, m, l, m1, m2, usable, d, lam, mu = sym.j, sym.m, sym.l, sym.m1, sym.m2, sym.usable, sym.d, sym.lam, sym.mu
+    u, edge, c_sup, lead = sym.u, sym.edge, sym.c_sup, sym.lead
 
     edge_job = Equation(gms, "edge_job", domain=[j, m], description="the first and the last job have a speed")
     edge_job[j, m] = (
@@ -96,43 +142,49 @@ def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
     edge_speed[usable[j, m, l]] = edge[j, m, l] <= u[j, m, l]
 
     load1 = Equation(gms, "load1", description="machine 1 does all its work, then the last job moves on")
-    load1[...] = c_sup >= Sum(j, d[j, j, m1] * lam[j]) + load(m1) + at_edge(m2)
+    load1[...] = c_sup >= Sum(j, d[j, j, m1] * lam[j]) + sym.load(m1) + sym.at_edge(m2)
 
     arrival = Equation(gms, "arrival", description="machine 2 waits for the first job")
-    arrival[...] = lead >= Sum(j, d[j, j, m1] * lam[j]) + at_edge(m1)
+    arrival[...] = lead >= Sum(j, d[j, j, m1] * lam[j]) + sym.at_edge(m1)
 
     first_setup = Equation(gms, "first_setup", description="and for its own first setup")
     first_setup[...] = lead >= Sum(j, d[j, j, m2] * lam[j])
 
     load2 = Equation(gms, "load2", description="then it does all its work")
-    load2[...] = c_sup >= lead + load(m2)
+    load2[...] = c_sup >= lead + sym.load(m2)
 
-    forbid_instant_cycles(gms, data, j, k, omega[j, k])
 
-    if data.has_maintenance:
-        binding = data.max_age < data.duration.max(axis=2).sum(axis=0)
-        ages = subset(gms, "ages", [m], binding, "machines that can reach their max age")
-        age = table(gms, "age", [m], np.where(binding, data.max_age, 0), "max age")
-        a = Variable(gms, "a", "positive", [j, m], description="the machine's age after the job")
-        a.up[j, m] = age[m]
+def _maintenance(gms: Container, sym: _Symbols, data: FlowshopData) -> None:
+    j, k, m, lam, omega, W, other = sym.j, sym.k, sym.m, sym.lam, sym.omega, sym.W, sym.other
 
-        fresh = Equation(gms, "fresh", domain=[j, m], description="no maintenance before the first job")
-        fresh[j, m] = W[j, m] <= 1 - lam[j]
+    binding = data.max_age < data.duration.max(axis=2).sum(axis=0)
+    ages = subset(gms, "ages", [m], binding, "machines that can reach their max age")
+    age = table(gms, "age", [m], np.where(binding, data.max_age, 0), "max age")
+    a = Variable(gms, "a", "positive", [j, m], description="the machine's age after the job")
+    a.up[j, m] = age[m]
 
-        ageing = Equation(gms, "ageing", domain=[j, m], description="processing ages the machine")
-        ageing[j, m].where[ages[m]] = a[j, m] >= processing(j, m)
+    fresh = Equation(gms, "fresh", domain=[j, m], description="no maintenance before the first job")
+    fresh[j, m] = W[j, m] <= 1 - lam[j]
 
-        carry = Equation(gms, "carry", domain=[j, k, m], description="age carries over, bar maintenance")
-        carry[j, k, m].where[other & ages[m]] = a[k, m] >= a[j, m] + processing(k, m) - age[m] * (
-            1 - omega[j, k] + W[k, m]
-        )
+    ageing = Equation(gms, "ageing", domain=[j, m], description="processing ages the machine")
+    ageing[j, m].where[ages[m]] = a[j, m] >= sym.processing(j, m)
 
-        stops = Variable(gms, "stops", "integer", [m], description="maintenance stops")
-        counted = Equation(gms, "counted", domain=[m], description="maintenance stops are counted")
-        counted[m] = stops[m] == Sum(j, W[j, m])
+    carry = Equation(gms, "carry", domain=[j, k, m], description="age carries over, bar maintenance")
+    carry[j, k, m].where[other & ages[m]] = a[k, m] >= a[j, m] + sym.processing(k, m) - age[m] * (
+        1 - omega[j, k] + W[k, m]
+    )
 
-        enough = Equation(gms, "enough", domain=[m], description="the work must fit between them")
-        enough[ages[m]] = age[m] * (1 + stops[m]) >= Sum(j, processing(j, m))
+    stops = Variable(gms, "stops", "integer", [m], description="maintenance stops")
+    counted = Equation(gms, "counted", domain=[m], description="maintenance stops are counted")
+    counted[m] = stops[m] == Sum(j, W[j, m])
+
+    enough = Equation(gms, "enough", domain=[m], description="the work must fit between them")
+    enough[ages[m]] = age[m] * (1 + stops[m]) >= Sum(j, sym.processing(j, m))
+
+
+def _measures(gms: Container, sym: _Symbols, data: FlowshopData, request: Request) -> dict[str, Any]:
+    """Those that the request needs."""
+    j, m, l, usable, u, c_sup = sym.j, sym.m, sym.l, sym.usable, sym.u, sym.c_sup
 
     measures = {}
     for name in filter(request.needs, data.measures):
@@ -141,8 +193,5 @@ def build(gms: Container, data: FlowshopData, request: Request) -> Formulation:
         measures[name] = Number(weights.makespan) * c_sup + Sum(usable[j, m, l], share[j, m, l] * u[j, m, l])
         if data.has_maintenance:
             saving = table(gms, f"{name}_per_stop", [m], weights.maintenance, f"what a stop adds to {name}, likewise")
-            measures[name] += Sum(m, saving[m] * stops[m])
-    timing = Timing(horizon, moments=("c", "c_sup"), waits=("lead",))
-    return Formulation(
-        gms, "Two-machine flow shop: tight", measures, timing, {"l": r"\ell", "c_sup": r"c_{\mathit{sup}}"}
-    )
+            measures[name] += Sum(m, saving[m] * gms["stops"][m])
+    return measures

@@ -45,57 +45,82 @@ class Symbols:
 
 def power_rows(gms: Container, s: Symbols, request: Request) -> None:
     """phi measures the peak against w_max. Where the limit changes, psi is the same flow with the dummies in it."""
-    i, j, k, l = s.i, s.j, s.k, s.l
-    H_power = table(gms, "H_power", [], s.nodes.power.max(), "a bound on every flow")
-    step = common_step(s.nodes.power, s.data.supply)
-    unit = table(gms, "unit", [], float(step or 0), "resolution of the power data")
-    same_job = subset(gms, "same_job", [i, j], s.nodes.job[:, None] == s.nodes.job, "operations of one job")
-    backwards = same_job[i, j] & ((Ord(j) < Ord(i)) | (i.sameAs(j) & (Ord(l) <= Ord(k))))
+    shared = _Shared(gms, s)
+    if not s.nodes.has_dummies or request.needs("peak-power"):
+        _Flow(gms, s, "phi", s.nodes.job >= 0).add_rows(shared, supply=s.w_max)
+    if s.nodes.has_dummies:
+        _Flow(gms, s, "psi", np.ones(len(s.nodes.job), dtype=bool)).add_rows(shared, supply=s.supply)
 
-    def flow(name: str, members: np.ndarray, supply: Any) -> None:
-        suffix = "" if name == "phi" else f"_{name}"
-        node = subset(gms, f"node{suffix}", [i, k], s.nodes.is_part & members[:, None], "what takes part in the flow")
-        phi = Variable(gms, name, "positive", [i, k, j, l], description="power passed from (i,k) to (j,l)")
-        source = Variable(gms, f"{name}0", "positive", [j, l], description="power taken from the source")
-        y = Variable(gms, f"y{suffix}", "binary", [i, k, j, l], description="some power is passed from (i,k) to (j,l)")
-        arc = node[i, k] & node[j, l]
-        itself = i.sameAs(j) & k.sameAs(l)
 
-        def equation(number: int, word: str, domain: list[Any], description: str) -> Equation:
-            return Equation(
-                gms, f"eq{number:02}_{word}{suffix}", domain=domain, description=f"({number}) {description}"
-            )
+class _Shared:
+    """What both flows use."""
 
-        threshold = equation(7, "threshold", [], "the source gives no more than the threshold")
-        threshold[...] = Sum(Domain(j, l).where[node[j, l]], source[j, l]) - supply <= 0
+    def __init__(self, gms: Container, s: Symbols) -> None:
+        self.H_power = table(gms, "H_power", [], s.nodes.power.max(), "a bound on every flow")
+        step = common_step(s.nodes.power, s.data.supply)
+        self.unit = table(gms, "unit", [], float(step or 0), "resolution of the power data")
+        one_job = s.nodes.job[:, None] == s.nodes.job
+        self.same_job = subset(gms, "same_job", [s.i, s.j], one_job, "operations of one job")
 
-        demand = equation(8, "demand", [j, l], "each sub-operation receives its power")
-        feeds = node[i, k] & (~i.sameAs(j) | (Ord(k) < Ord(l)))
-        demand[j, l].where[node[j, l]] = source[j, l] + Sum(Domain(i, k).where[feeds], phi[i, k, j, l]) == s.W[j, l]
 
-        release = equation(9, "release", [i, k], "and passes on no more than that")
-        is_fed = node[j, l] & (~i.sameAs(j) | (Ord(k) < Ord(l)))
-        release[i, k].where[node[i, k]] = Sum(Domain(j, l).where[is_fed], phi[i, k, j, l]) <= s.W[i, k]
+class _Flow:
+    """One flow of power, through the operations that are its `members`."""
 
-        detect = equation(10, "detect", [i, k, j, l], "a flow sets y")
-        detect[i, k, j, l].where[arc & ~itself] = phi[i, k, j, l] - H_power * y[i, k, j, l] <= 0
-
-        # Printed with a unit of 1, which cuts off smaller flows.
-        no_flow = equation(11, "no_flow", [i, k, j, l], "no flow, no y")
-        no_flow[i, k, j, l].where[arc & ~itself] = unit * y[i, k, j, l] - phi[i, k, j, l] <= 0
-
-        wait = equation(13, "wait", [i, k, j, l], "power is passed on only once it is free")
-        wait[i, k, j, l].where[arc & ~same_job[i, j]] = (
-            s.s[j, l] - s.s[i, k] - s.H_time * y[i, k, j, l] >= s.P[i, k] - s.H_time
+    def __init__(self, gms: Container, s: Symbols, name: str, members: np.ndarray) -> None:
+        i, j, k, l = s.i, s.j, s.k, s.l
+        self.gms, self.s = gms, s
+        suffix = self.suffix = "" if name == "phi" else f"_{name}"
+        takes_part = s.nodes.is_part & members[:, None]
+        self.node = subset(gms, f"node{suffix}", [i, k], takes_part, "what takes part in the flow")
+        self.phi = Variable(gms, name, "positive", [i, k, j, l], description="power passed from (i,k) to (j,l)")
+        self.source = Variable(gms, f"{name}0", "positive", [j, l], description="power taken from the source")
+        self.y = Variable(
+            gms, f"y{suffix}", "binary", [i, k, j, l], description="some power is passed from (i,k) to (j,l)"
         )
 
-        forwards = equation(14, "forwards", [i, k, j, l], "no flow goes back within a job")
-        forwards[i, k, j, l].where[arc & ~itself & backwards] = phi[i, k, j, l] == 0
+    def add_rows(self, shared: _Shared, supply: Any) -> None:
+        self._power_is_conserved(supply)
+        self._power_is_passed_on_in_time(shared)
 
-    if not s.nodes.has_dummies or request.needs("peak-power"):
-        flow("phi", s.nodes.job >= 0, s.w_max)
-    if s.nodes.has_dummies:
-        flow("psi", np.ones(len(s.nodes.job), dtype=bool), s.supply)
+    def _equation(self, number: int, word: str, domain: list[Any], description: str) -> Equation:
+        name = f"eq{number:02}_{word}{self.suffix}"
+        return Equation(self.gms, name, domain=domain, description=f"({number}) {description}")
+
+    def _power_is_conserved(self, supply: Any) -> None:
+        """(7)-(9)"""
+        i, j, k, l, W = self.s.i, self.s.j, self.s.k, self.s.l, self.s.W
+        node, phi, source = self.node, self.phi, self.source
+
+        threshold = self._equation(7, "threshold", [], "the source gives no more than the threshold")
+        threshold[...] = Sum(Domain(j, l).where[node[j, l]], source[j, l]) - supply <= 0
+
+        demand = self._equation(8, "demand", [j, l], "each sub-operation receives its power")
+        feeds = node[i, k] & (~i.sameAs(j) | (Ord(k) < Ord(l)))
+        demand[j, l].where[node[j, l]] = source[j, l] + Sum(Domain(i, k).where[feeds], phi[i, k, j, l]) == W[j, l]
+
+        release = self._equation(9, "release", [i, k], "and passes on no more than that")
+        is_fed = node[j, l] & (~i.sameAs(j) | (Ord(k) < Ord(l)))
+        release[i, k].where[node[i, k]] = Sum(Domain(j, l).where[is_fed], phi[i, k, j, l]) <= W[i, k]
+
+    def _power_is_passed_on_in_time(self, shared: _Shared) -> None:
+        """(10)-(14)"""
+        i, j, k, l = self.s.i, self.s.j, self.s.k, self.s.l
+        s, P, H_time, phi, y = self.s.s, self.s.P, self.s.H_time, self.phi, self.y
+        arc, itself, same_job = self.node[i, k] & self.node[j, l], i.sameAs(j) & k.sameAs(l), shared.same_job[i, j]
+
+        detect = self._equation(10, "detect", [i, k, j, l], "a flow sets y")
+        detect[i, k, j, l].where[arc & ~itself] = phi[i, k, j, l] - shared.H_power * y[i, k, j, l] <= 0
+
+        # Printed with a unit of 1, which cuts off smaller flows.
+        no_flow = self._equation(11, "no_flow", [i, k, j, l], "no flow, no y")
+        no_flow[i, k, j, l].where[arc & ~itself] = shared.unit * y[i, k, j, l] - phi[i, k, j, l] <= 0
+
+        wait = self._equation(13, "wait", [i, k, j, l], "power is passed on only once it is free")
+        wait[i, k, j, l].where[arc & ~same_job] = s[j, l] - s[i, k] - H_time * y[i, k, j, l] >= P[i, k] - H_time
+
+        backwards = same_job & ((Ord(j) < Ord(i)) | (i.sameAs(j) & (Ord(l) <= Ord(k))))
+        forwards = self._equation(14, "forwards", [i, k, j, l], "no flow goes back within a job")
+        forwards[i, k, j, l].where[arc & ~itself & backwards] = phi[i, k, j, l] == 0
 
 
 def measures(s: Symbols, request: Request) -> dict[str, Any]:

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from ortools.sat.python import cp_model
 
+from greenshop.core.schedule import Activity
 from greenshop.problems.flexible_jobshop import plans as flexible_plans
 from greenshop.problems.flowshop import plans as flowshop_plans
-from greenshop.problems.jobshop_power import placing
-from greenshop.schedule import Activity
+from greenshop.problems.jobshop_power import plans as power_plans
 
 Schedule = list[Activity] | None
 
@@ -101,7 +101,7 @@ def plain_power(data: Any, seconds: float, threads: int) -> Schedule:
     model.add_cumulative(intervals, [int(power) for *_, power in loads], most)
     model.minimize(makespan)
     solver = _solved(model, seconds, threads)
-    return solver and placing.timetable(data, np.array([float(solver.value(one)) for one in start]))
+    return solver and power_plans.timetable(data, np.array([float(solver.value(one)) for one in start]))
 
 
 def plain_flowshop(data: Any, seconds: float, threads: int) -> Schedule:

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any
 
 import greenshop
-from greenshop.schedule import Activity
+from greenshop.core.schedule import Activity
 
 ROOT = Path(__file__).parents[2]
 CASES = ROOT / "tests" / "data" / "cases"

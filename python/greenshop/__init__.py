@@ -8,6 +8,8 @@ from __future__ import annotations
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from greenshop.core.version import __version__ as __version__
+
 if TYPE_CHECKING:
     from greenshop.api.checking import Check, check
     from greenshop.api.creating import convert, generate, new
@@ -16,10 +18,9 @@ if TYPE_CHECKING:
     from greenshop.api.modelling import Export, Model, export, formulate, import_solution
     from greenshop.api.result import Result
     from greenshop.api.solving import solve
-    from greenshop.errors import InputError
+    from greenshop.core.errors import InputError
     from greenshop.experiments.comparing import Comparison, compare
 
-__version__ = "0.1.0"
 __all__ = [
     "Check",
     "Comparison",
@@ -52,7 +53,7 @@ _MODULES = {
     "api.modelling": ("Export", "Model", "export", "formulate", "import_solution"),
     "api.result": ("Result",),
     "api.solving": ("solve",),
-    "errors": ("InputError",),
+    "core.errors": ("InputError",),
     "experiments.comparing": ("Comparison", "compare"),
 }
 

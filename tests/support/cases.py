@@ -11,6 +11,8 @@ import pandas as pd
 import pytest
 
 import greenshop
+from greenshop.core.options import Options
+from greenshop.search.driver import Driver
 
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
@@ -86,3 +88,9 @@ def command(*words, **options):
 def printed_json(finished):
     assert "Traceback" not in finished.stderr
     return json.loads(finished.stdout)
+
+
+def attempt(instance, objective=None, limits=None, *, model=None, seconds=60):
+    """One objective and no tie-break, by `auto` or by a formulation with no start: nothing else is at work."""
+    options = Options(model=model, start=model is None, threads=1)
+    return Driver(instance._problem, instance._data, options).attempt(instance._request(objective, limits), seconds)

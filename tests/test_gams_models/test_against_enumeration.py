@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 import greenshop
-from greenshop.search import milp
-from greenshop.search.driver import Driver, Way
-from support.cases import MODELS, near
+from greenshop.search.choosing import tuned
+from greenshop.search.milp import Milp
+from greenshop.search.starting import narrowed
+from support.cases import MODELS, attempt, near
 from support.enumeration import ENUMERATORS, lexicographic_best, non_dominated
 
 SEEDS = range(int(os.environ.get("GREENSHOP_TEST_SEEDS", 12)))
@@ -16,12 +17,8 @@ SHOPS = [problem for problem in ENUMERATORS if problem != "family"]
 
 
 def ways(problem):
-    return [Way("auto"), *(Way(None, model, "highs", start=False) for model in MODELS[problem])]
-
-
-def attempt(instance, way, objective, limits=None):
-    """One objective and no tie-break, so that nothing but the way itself is at work."""
-    return Driver(instance._problem, instance._data, way, 1, 0).attempt(instance._request(objective, limits), 60)
+    """None stands for `auto`."""
+    return [None, *MODELS[problem]]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -30,7 +27,7 @@ def test_every_way_proves_the_enumerated_optimum(problem, seed):
     instance, names, measures = ENUMERATORS[problem](seed)
     for column, objective in enumerate(names):
         for way in ways(problem):
-            found = attempt(instance, way, objective)
+            found = attempt(instance, objective, model=way)
             assert not found.failed_check, way
             if len(measures):
                 assert (found.status, found.value) == ("optimal", near(measures[:, column].min())), (way, objective)
@@ -46,14 +43,15 @@ def test_every_way_keeps_a_limit(problem, seed):
     first, capped = (0, 1) if problem == "flexible-jobshop" else np.random.default_rng(seed).permutation(len(names))[:2]
     front = non_dominated(measures[:, [first, capped]])
     if not front:
-        assert attempt(instance, Way("auto"), names[first], {names[capped]: 1e6}).status == "infeasible"
+        assert attempt(instance, names[first], {names[capped]: 1e6}).status == "infeasible"
         return
     value, cap = front[len(front) // 2]
     for way in ways(problem):
-        found = attempt(instance, way, names[first], {names[capped]: cap + 1e-8})
+        found = attempt(instance, names[first], {names[capped]: cap + 1e-8}, model=way)
         assert (found.status, found.value) == ("optimal", near(value)), way
         assert (
-            attempt(instance, way, names[first], {names[capped]: front[-1][1] * 0.999 - 0.01}).status == "infeasible"
+            attempt(instance, names[first], {names[capped]: front[-1][1] * 0.999 - 0.01}, model=way).status
+            == "infeasible"
         ), way
 
 
@@ -84,13 +82,11 @@ def test_the_front_is_the_enumerated_one(problem, seed):
 def test_every_formulation_can_start_from_a_known_schedule(problem, seed):
     instance, names, measures = ENUMERATORS[problem](seed)
     objective = names[seed % len(names)]
-    known = attempt(instance, Way("auto"), objective).best
+    known = attempt(instance, objective).best
     assert (known is not None) == bool(len(measures))
     for name in MODELS[problem] if known else ():
-        request = milp.narrowed(instance._problem, instance._data, instance._request(objective, None), known)
-        built = milp.Milp(
-            instance._problem, instance._data, name, request, milp.tuned(instance._problem, instance._data, name, {})
-        )
+        request = narrowed(instance._problem, instance._data, instance._request(objective, None), known)
+        built = Milp(tuned(instance._problem, instance._data, name, {}), instance._data, request)
         start = built.start_from(known.schedule, 60)
         assert start is not None, name
         assert built.matrix.objective.at(start) == near(measures[:, names.index(objective)].min()), name

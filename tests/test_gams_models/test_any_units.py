@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 
 import greenshop
-from greenshop.search.driver import Driver, Way
-from support.cases import MODELS, fault
+from support.cases import MODELS, attempt, fault
 from support.enumeration import ENUMERATORS, Units
 from support.solvers import SOLVERS, need
 
@@ -29,9 +28,8 @@ def outcomes(problem, seed, units):
         capped = (column + 1) % len(names)
         limits = {names[capped]: float(np.sort(measures[:, capped])[len(measures) // 4])}
         measures = measures[measures[:, capped] <= limits[names[capped]] * (1 + 1e-9)]
-    request = instance._request(names[column], limits)
-    for way in [Way("auto"), *(Way(None, model, "highs", start=False) for model in MODELS[problem])]:
-        found = Driver(instance._problem, instance._data, way, 1, 0).attempt(request, 60)
+    for way in [None, *MODELS[problem]]:
+        found = attempt(instance, names[column], limits, model=way)
         yield way, found, measures[:, column].min() if len(measures) else None
 
 

@@ -4,8 +4,7 @@ import pytest
 
 import greenshop
 from gams_models.family.states import state_graph
-from greenshop.search.driver import Driver, Way
-from support.cases import MODELS, OPTIMA, case, near
+from support.cases import MODELS, OPTIMA, attempt, case, near
 
 # Larger family instances take the paper's formulations minutes or hours.
 _QUICK_FAMILY = ("family-paper", "family-order-trap", "family-3x2")
@@ -38,9 +37,7 @@ def test_auto_proves_every_optimum(name, objective):
 
 @pytest.mark.parametrize(("name", "objective", "model"), _RUNS)
 def test_every_formulation_reaches_every_optimum_unaided(name, objective, model):
-    instance = greenshop.read_instance(case(name))
-    driver = Driver(instance._problem, instance._data, Way(None, model, "highs", start=False), 1, 0)
-    found = driver.attempt(instance._request(objective, None), 120)
+    found = attempt(greenshop.read_instance(case(name)), objective, model=model, seconds=120)
     assert found.value == near(OPTIMA[name, objective])
     assert found.status == ("feasible" if name.startswith("flexible") and model == "m1" else "optimal")
 

@@ -6,6 +6,6 @@ This is the one subpackage that reads GAMSPy's private names. It knows nothing o
 from greenshop.algebra.container import Container
 from greenshop.algebra.expansion import expand
 from greenshop.algebra.tree import UnsupportedError
-from greenshop.matrix import Matrix
+from greenshop.core.matrix import Matrix
 
 __all__ = ["Container", "Matrix", "UnsupportedError", "expand"]

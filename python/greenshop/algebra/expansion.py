@@ -17,7 +17,7 @@ from greenshop.algebra.container import BoundStatement, Container
 from greenshop.algebra.evaluation import Evaluator, Frame
 from greenshop.algebra.relations import MISSING, Axis, Database, Relation, pack, unpack
 from greenshop.algebra.tree import UnsupportedError
-from greenshop.matrix import Block, Linear, Matrix
+from greenshop.core.matrix import Block, Linear, Matrix
 
 _TYPE_BOUNDS = {
     "free": (-np.inf, np.inf),

@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from greenshop import files
 from greenshop.api.instance import Instance, from_sheets
-from greenshop.errors import InputError
-from greenshop.schedule import Verdict, tidy
-from greenshop.workbook.faults import Faults
+from greenshop.core import files
+from greenshop.core.errors import InputError
+from greenshop.core.faults import Faults
+from greenshop.core.schedule import Verdict, tidy
 from greenshop.workbook.loading import load_sheets
 from greenshop.workbook.reading import find_sheet
 from greenshop.workbook.schedules import SCHEDULE, EditedSchedule, as_typed

@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from greenshop import files
 from greenshop.api.instance import Instance, from_tables
-from greenshop.errors import InputError, choose
+from greenshop.core import files
+from greenshop.core.errors import InputError, choose
 from greenshop.problems import PROBLEMS
 from greenshop.workbook.loading.limits import MOST_CELLS
 

@@ -7,13 +7,15 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from greenshop import files
 from greenshop.api.instance import Book, Instance, as_instance
 from greenshop.api.result import Result, data_frame, result_of
-from greenshop.errors import InputError
-from greenshop.search.driver import Driver, chosen_way
+from greenshop.core import files
+from greenshop.core.errors import InputError
+from greenshop.core.options import Options
+from greenshop.report import fronts
+from greenshop.search.driver import Driver
 from greenshop.search.sweeping import Sweep
-from greenshop.workbook import fronts, saving, style
+from greenshop.workbook import saving, style
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,7 +36,7 @@ class Front:
     @property
     def table(self) -> pd.DataFrame:
         """One row per point, with its measures."""
-        return data_frame(fronts.front_rows(self))
+        return data_frame(fronts.front_rows(self._curve))
 
     def to_dict(self) -> dict[str, Any]:
         """What `--json` prints."""
@@ -45,14 +47,18 @@ class Front:
     def save(self, path: files.PathLike) -> Path:
         """Write the front, its chart and every schedule. Returns where they went, as `Result.save` does."""
         target, book = self._target(path, (".xlsx",)), style.new_book()
-        fronts.add_front(book, self)
+        fronts.add_front(book, self._curve)
         self._instance._add_sheets(book)
         return saving.save(book, target, self._origin)
 
     def plot(self, path: files.PathLike) -> Path:
         """Write the trade-off curve as .png, .svg or .pdf."""
         target = self._target(path, files.PLOT_SUFFIXES)
-        return files.write_somewhere(target, fronts.draw(self, target.name.lower()[-3:]))
+        return files.write_somewhere(target, fronts.draw(self._curve, target.name.lower()[-3:]))
+
+    @property
+    def _curve(self) -> fronts.Curve[Any]:
+        return fronts.Curve(self._instance._case, self.objectives, self.points, self.complete, self.notes)
 
     def _target(self, path: files.PathLike, suffixes: tuple[str, ...]) -> Path:
         if not self.points:
@@ -87,15 +93,16 @@ def pareto(
         raise InputError(f"A front needs two or more different objectives, from {', '.join(problem.objectives)}.")
     if points is not None and points < 1:
         raise InputError(f"The number of points must be 1 or more, not {points}.")
-    way = chosen_way(problem, instance._data, model, method, solver, start, events=events, delta_n=delta_n)
-    driver = Driver(problem, instance._data, way, threads, seed)
+    model_options = {"events": events, "delta_n": delta_n}
+    options = Options(method, model, solver, start, model_options, seconds, threads, seed, progress)
+    driver = Driver(problem, instance._data, options)
     sweep = Sweep(driver, names, instance._request(None, limits).limits, seconds, points)
-    with driver.running(progress):
+    with driver.running():
         complete = sweep.run()
         if not sweep.found and sweep.failure is not None:
             driver.explain_limits(sweep.failure, sweep.remaining)
-            sweep.notes = [*result_of(instance, sweep.failure, driver, seconds).notes]
-    results = [result_of(instance, search, driver, seconds) for search in sweep.points()[:points]]
+            sweep.notes = [*driver.outcome(sweep.failure).notes]
+    results = [result_of(instance, search, driver) for search in sweep.points()[:points]]
     notes = dict.fromkeys([*sweep.notes, *(note for result in results for note in result.notes)])
     points_found = tuple(replace(result, notes=()) for result in results)
     origin = f"pareto {instance._origin} {names} {sweep.limits}"

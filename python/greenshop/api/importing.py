@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from typing import Generic
 
 from gams_models.request import Request
-from greenshop import files
 from greenshop.api.instance import Instance
 from greenshop.api.result import Result, result_of
+from greenshop.core import files
+from greenshop.core.matrix import Matrix
+from greenshop.core.measures import closes_gap
+from greenshop.core.options import Options
+from greenshop.core.schedule import shown
+from greenshop.core.search import Data, Search
 from greenshop.formats import stops
+from greenshop.formats.names import names_of
 from greenshop.formats.portable import portable, stamped
 from greenshop.formats.solutions import Solution, read_solution
 from greenshop.formats.solutions.fitting import carries_stamp, check_stamp_name, fit, holds_no_solution
-from greenshop.matrix import Matrix
-from greenshop.schedule import shown
 from greenshop.search import proving
-from greenshop.search.driver import Driver, Way
-from greenshop.search.milp import Milp
-from greenshop.search.state import Search, closes_gap
+from greenshop.search.driver import Driver
 from greenshop.search.widening import Horizon
 from greenshop.solvers.scaling import scaled
 
@@ -30,25 +32,27 @@ UNSAFE_NUMBERS = (
 )
 
 
-def stamped_matrix(milp: Milp) -> Matrix:
+def stamped_matrix(horizon: Horizon[Data]) -> Matrix:
     """The matrix as it is exported."""
-    labels = (milp.problem.name, milp.name, milp.request.objective)
-    return stamped(portable(milp.matrix), tuple(label.replace("-", "_") for label in labels))
+    labels = (horizon.problem.name, horizon.milp.name, horizon.milp.request.objective)
+    return stamped(portable(horizon.milp.matrix), tuple(label.replace("-", "_") for label in labels))
 
 
-def imported(instance: Instance, horizon: Horizon, options: Mapping[str, int], path: files.PathLike) -> Result:
-    driver = Driver(instance._problem, instance._data, Way(model=horizon.milp.name, options=options), None, 0)
+def imported(instance: Instance, horizon: Horizon[Data], driver: Driver[Data], path: files.PathLike) -> Result:
     search = driver.search(horizon.milp.request, _COMPLETION_SECONDS)
     _Import(search, horizon, read_solution(path), os.fspath(path)).take()
-    return result_of(instance, search, driver, None, "import")
+    return result_of(instance, search, driver, "import")
 
 
-class _Import:
-    def __init__(self, search: Search, horizon: Horizon, solution: Solution, source: str) -> None:
+class _Import(Generic[Data]):
+    """Passes on to the search the file's schedule, and as much of its claim as holds."""
+
+    def __init__(self, search: Search[Data], horizon: Horizon[Data], solution: Solution, source: str) -> None:
         self.search, self.horizon, self.solution, self.source = search, horizon, solution, source
-        self.milp, self.matrix = horizon.milp, stamped_matrix(horizon.milp)
+        self.milp, self.matrix = horizon.milp, stamped_matrix(horizon)
         # HiGHS can write GLPK's formats, and then counts the objective as a row.
         self.solver = "HiGHS" if solution.rows == self.matrix.rows + 1 else solution.solver
+        self.names = names_of(self.matrix.column_blocks)
 
     def take(self) -> None:
         search, solution, matrix = self.search, self.solution, self.matrix
@@ -56,9 +60,9 @@ class _Import:
         check_stamp_name(solution, matrix, self.source)
         if solution.claim == "infeasible":
             self._take_infeasible()
-        elif solution.claim == "nothing" or holds_no_solution(solution, matrix):
+        elif solution.claim == "nothing" or holds_no_solution(solution, matrix, self.names):
             self._take_nothing("" if solution.status else " Its values are not whole where they must be.")
-        elif (fitted := fit(solution, matrix, self.source)).misfit:
+        elif (fitted := fit(solution, matrix, self.names, self.source)).misfit:
             self._take_nothing(f" The values that it left are no schedule: {fitted.misfit}.")
         elif not self.milp.accept(search, fitted.values, _COMPLETION_SECONDS):
             search.notes.append(
@@ -101,7 +105,7 @@ class _Import:
         search.notes.append(
             f'{self.source}: {self.solver} reports that the model is infeasible ("{self.solution.status}").'
         )
-        search.notes += filter(None, [self._caveat(), milp.problem.impossible(milp.data)])
+        search.notes += filter(None, [self._caveat(), self.horizon.problem.impossible(milp.data)])
         own = _own_search(search, self.horizon)
         if own.best is not None:
             search.notes.append(
@@ -148,9 +152,9 @@ class _Import:
             search.notes.append(f"Optimality is {solver}'s claim{extent}")
 
 
-def _own_search(search: Search, horizon: Horizon) -> Search:
+def _own_search(search: Search[Data], horizon: Horizon[Data]) -> Search[Data]:
     """A short try at the same proof: by `auto` or, since that knows no added rows, by HiGHS on the model."""
-    driver, milp = Driver(search.problem, search.data, Way("auto"), search.threads, 0), horizon.milp
+    driver, milp = Driver(horizon.problem, search.data, Options()), horizon.milp
     if not milp.request.editable:
         return driver.attempt(Request(search.request.objective, search.request.limits), _PROOF_SECONDS, search.best)
     own, imported_values = driver.search(milp.request, _PROOF_SECONDS), milp.solution

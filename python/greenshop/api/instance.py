@@ -10,15 +10,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gams_models.request import Request
-from greenshop import files
-from greenshop.errors import InputError, choose
+from greenshop.core import files
+from greenshop.core.errors import InputError, choose
+from greenshop.core.faults import Faults
+from greenshop.core.problem import Case, Problem, Tables
+from greenshop.core.schema import SETTINGS, Content, common_settings
 from greenshop.problems import PROBLEMS
-from greenshop.problems.problem import Problem, Tables
 from greenshop.workbook import inputs, saving, style
-from greenshop.workbook.faults import Faults
 from greenshop.workbook.loading import load_sheets
 from greenshop.workbook.reading import read_content
-from greenshop.workbook.schema import SETTINGS, Content, common_settings
 from greenshop.workbook.sheets import Sheet, from_rows
 
 if TYPE_CHECKING:
@@ -46,8 +46,12 @@ class Instance:
     _origin: str = field(repr=False)  # the file, or else the call, that it came from
 
     @property
-    def _problem(self) -> Problem:
-        return PROBLEMS[self.problem]
+    def _problem(self) -> Problem[Any]:
+        return PROBLEMS[self.problem]  # held by name, so that an instance can be pickled
+
+    @property
+    def _case(self) -> Case[Any]:
+        return Case(self._problem, self._data, self._content, self.warnings)
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
@@ -65,10 +69,6 @@ class Instance:
 
     def _add_sheets(self, book: Workbook) -> None:
         inputs.add_inputs(book, SCHEMAS[self.problem], self._content)
-
-    def _unit_of(self, measure: str) -> str:
-        """Empty unless the workbook's headers tell."""
-        return self._content.units.get(self._problem.quantities.get(measure, ""), "")
 
     def _measure(self, name: str) -> str:
         return choose(name, self._problem.objectives, f"a measure of {self.problem}")

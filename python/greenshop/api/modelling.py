@@ -2,27 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gams_models.labels import safe_labels
 from gams_models.request import Request
-from greenshop import files
 from greenshop.algebra import UnsupportedError
 from greenshop.algebra.latex import to_latex
 from greenshop.api.checking import saved_schedule
 from greenshop.api.importing import UNSAFE_NUMBERS, imported, stamped_matrix
 from greenshop.api.instance import Book, Instance, as_instance
 from greenshop.api.result import Result, data_frame, result_of
-from greenshop.errors import InputError, choose, suggestion
+from greenshop.core import files
+from greenshop.core.errors import InputError, choose, suggestion
+from greenshop.core.matrix import Matrix
+from greenshop.core.options import Options
+from greenshop.core.schedule import Verdict, tidy
 from greenshop.formats import model_file, starts
-from greenshop.matrix import Matrix
-from greenshop.schedule import Verdict, tidy
-from greenshop.search import milp
-from greenshop.search.driver import Driver, Way, ready_solver
+from greenshop.search.choosing import chosen_model, flag, ready_solver
+from greenshop.search.driver import Driver
+from greenshop.search.milp import Milp
+from greenshop.search.starting import narrowed, repeatable_schedule
 from greenshop.search.widening import Horizon, solve_widening
 from greenshop.solvers import commands
 from greenshop.solvers.scaling import scaled
@@ -57,17 +59,13 @@ class Export:
 class Model:
     """A formulation for one instance, made by `formulate`. Equations added to its `container` become part of it."""
 
-    def __init__(
-        self, instance: Instance, name: str | None, request: Request, options: Mapping[str, int | None]
-    ) -> None:
+    def __init__(self, instance: Instance, request: Request, options: Options) -> None:
         problem, data = instance._problem, instance._data
-        name = milp.chosen_model(problem, data, name)
-        self._instance = instance
-        self._options = {option: value for option, value in options.items() if value is not None}
-        tuning = milp.tuned(problem, data, name, self._options)
-        if name == "tight" and not request.editable:  # the papers' formulations have no use for a first schedule
-            request = milp.narrowed(problem, data, request, milp.repeatable_schedule(problem, data, request))
-        self._milp = milp.Milp(problem, data, name, request, tuning)
+        self._instance, self._chosen = instance, chosen_model(problem, data, options.model, options.given_model_options)
+        self._options = replace(options, model=self._chosen.name)
+        if self._chosen.kind.is_narrowed and not request.editable:
+            request = narrowed(problem, data, request, repeatable_schedule(problem, data, request))
+        self._milp = Milp(self._chosen, data, request)
 
     @property
     def container(self) -> Any:
@@ -95,19 +93,19 @@ class Model:
         progress: bool = False,
     ) -> Result:
         """Solve it as it stands. The schedule keeps the solver's times, since an added row may depend on them."""
-        instance, way = self._instance, Way(None, self._milp.name, ready_solver(solver), True, self._options)
-        if way.solver == "gams":
+        instance, solver = self._instance, ready_solver(solver)
+        if solver == "gams":
             raise InputError("For GAMS, build the formulation from gams_models in a gamspy.Container of your own.")
         seconds = instance._seconds(time_limit)
-        driver = Driver(instance._problem, instance._data, way, threads, seed)
-        with driver.running(progress):
+        options = replace(self._options, solver=solver, seconds=seconds, threads=threads, seed=seed, progress=progress)
+        driver = Driver(instance._problem, instance._data, options, self._chosen)
+        with driver.running():
             search, self._milp.solution = driver.search(self._milp.request, seconds), None
-            with _naming_what_is_unsupported():
-                solve_widening(search, self._milp, str(way.solver))
+            solve_widening(search, self._horizon(), solver)
         search.notes += filter(None, [self._milp.tuning.caveat])
         if search.status == "infeasible":
             search.notes.append(instance._problem.impossible(instance._data) or "No schedule keeps all rows.")
-        return result_of(instance, search, driver, seconds, "formulate")
+        return result_of(instance, search, driver, "formulate")
 
     def values(self, variable: str) -> pd.DataFrame:
         """A variable's values in the schedule last solved or imported: its labels, then `value`."""
@@ -129,7 +127,7 @@ class Model:
             formulation = self._milp.formulation
             files.write(target, [to_latex(self._milp.model(), formulation.title, formulation.notation).encode()])
             return Export(target, name, objective, *_sizes(self._milp.matrix), None, {}, tuple(notes))
-        matrix = stamped_matrix(self._milp)
+        matrix = stamped_matrix(horizon)
         model_file.write_model(matrix, target)
         notes += horizon.notes() + ([] if scaled(self._milp.matrix).is_safe_as_given else [UNSAFE_NUMBERS])
         if start_path is not None and not self._write_start(matrix, start_path, str(solver)):
@@ -145,11 +143,15 @@ class Model:
     def import_solution(self, path: files.PathLike) -> Result:
         """Read a solver's solution of the exported model."""
         self._milp.solution = None
-        return imported(self._instance, self._horizon(), self._options, path)
+        driver = Driver(self._instance._problem, self._instance._data, self._options, self._chosen)
+        return imported(self._instance, self._horizon(), driver, path)
 
-    def _horizon(self) -> Horizon:
-        with _naming_what_is_unsupported():
-            return Horizon(self._milp)
+    def _horizon(self) -> Horizon[Any]:
+        """Expands the model as it stands."""
+        try:
+            return Horizon(self._instance._problem, self._milp)
+        except UnsupportedError as error:
+            raise InputError(str(error)) from None
 
     def _write_start(self, matrix: Matrix, path: Path, solver: str) -> bool:
         known = self._good_schedule()
@@ -160,8 +162,8 @@ class Model:
 
     def _good_schedule(self) -> Verdict | None:
         instance, request = self._instance, self._milp.request
-        driver = Driver(instance._problem, instance._data, Way("auto"), None, 0)
-        first = milp.repeatable_schedule(instance._problem, instance._data, request)
+        driver = Driver(instance._problem, instance._data, Options())
+        first = repeatable_schedule(instance._problem, instance._data, request)
         search = driver.search(Request(request.objective, request.limits), _START_SECONDS)
         search.adopt(saved_schedule(instance))
         search.adopt(first)
@@ -178,16 +180,10 @@ class Model:
         words += [
             word for name, cap in request.limits.items() for word in ("--limit", f"{name}={cap!r}".removesuffix(".0"))
         ]
-        words += [word for name, value in self._options.items() for word in (f"--{name.replace('_', '-')}", str(value))]
+        words += [
+            word for name, value in self._options.given_model_options.items() for word in (flag(name), str(value))
+        ]
         return {"import": commands.command_line(words)}
-
-
-@contextmanager
-def _naming_what_is_unsupported() -> Iterator[None]:
-    try:
-        yield
-    except UnsupportedError as error:
-        raise InputError(str(error)) from None
 
 
 def _sizes(matrix: Matrix) -> tuple[int, int, int, int]:
@@ -237,7 +233,7 @@ def formulate(
         raise InputError(f"extra_time must be 0 or more, not {extra_time}.")
     instance = as_instance(book)
     request = replace(instance._request(objective, limits), editable=True, extra_time=extra_time)
-    return Model(instance, model, request, {"events": events, "delta_n": delta_n})
+    return Model(instance, request, Options(model=model, model_options={"events": events, "delta_n": delta_n}))
 
 
 def export(
@@ -254,7 +250,8 @@ def export(
 ) -> Export:
     """Write a formulation as .lp, .mps, either with .gz, or .tex, and a MIP start for `solver` if asked."""
     instance = as_instance(book)
-    built = Model(instance, model, instance._request(objective, limits), {"events": events, "delta_n": delta_n})
+    options = Options(model=model, model_options={"events": events, "delta_n": delta_n})
+    built = Model(instance, instance._request(objective, limits), options)
     return built.export(path, start=start, solver=solver)
 
 
@@ -270,5 +267,6 @@ def import_solution(
 ) -> Result:
     """Turn a solver's solution file into a checked schedule. The options must be those given to `export`."""
     instance = as_instance(book)
-    built = Model(instance, model, instance._request(objective, limits), {"events": events, "delta_n": delta_n})
+    options = Options(model=model, model_options={"events": events, "delta_n": delta_n})
+    built = Model(instance, instance._request(objective, limits), options)
     return built.import_solution(solution)

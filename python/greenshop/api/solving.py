@@ -6,7 +6,8 @@ from collections.abc import Mapping
 
 from greenshop.api.instance import Book, as_instance
 from greenshop.api.result import Result, result_of
-from greenshop.search.driver import Driver, chosen_way
+from greenshop.core.options import Options
+from greenshop.search.driver import Driver
 
 
 def solve(
@@ -28,7 +29,8 @@ def solve(
     """Find the best schedule for a workbook or an `Instance`. Ctrl-C stops the search and keeps the best so far."""
     instance = as_instance(book)
     request, seconds = instance._request(objective, limits), instance._seconds(time_limit)
-    way = chosen_way(instance._problem, instance._data, model, method, solver, start, events=events, delta_n=delta_n)
-    driver = Driver(instance._problem, instance._data, way, threads, seed)
-    with driver.running(progress):
-        return result_of(instance, driver.solve(request, seconds), driver, seconds)
+    model_options = {"events": events, "delta_n": delta_n}
+    options = Options(method, model, solver, start, model_options, seconds, threads, seed, progress)
+    driver = Driver(instance._problem, instance._data, options)
+    with driver.running():
+        return result_of(instance, driver.solve(request, seconds), driver)

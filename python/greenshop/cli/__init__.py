@@ -6,7 +6,7 @@ import io
 import logging
 import sys
 
-from greenshop.errors import InputError
+from greenshop.core.errors import InputError
 
 
 def main() -> None:

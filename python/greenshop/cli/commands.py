@@ -9,10 +9,10 @@ import typer
 from typer import Argument, Option
 
 import greenshop
-from greenshop import files
 from greenshop.cli import options as o
 from greenshop.cli import printing
-from greenshop.errors import InputError
+from greenshop.core import files
+from greenshop.core.errors import InputError
 
 app = typer.Typer(
     help="Energy-aware scheduling: Excel in, GAMSPy models, any solver, Excel out.\n\n"

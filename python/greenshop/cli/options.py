@@ -8,7 +8,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from greenshop.errors import InputError
+from greenshop.core.errors import InputError
 
 PROBLEM_NAMES = "family, flowshop, flowshop-maintenance, jobshop-power or flexible-jobshop"
 

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from greenshop.schedule import shown
+from greenshop.core.schedule import shown
 
 if TYPE_CHECKING:
     from greenshop import Check, Export, Front, Result

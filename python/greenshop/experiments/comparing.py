@@ -7,20 +7,21 @@ import os
 import sys
 import threading
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from greenshop import __version__, files
 from greenshop import solvers as known_solvers
 from greenshop.api.instance import SCHEMAS, Book, Instance, as_instance
 from greenshop.api.result import data_frame
-from greenshop.errors import InputError, choose
+from greenshop.core import files
+from greenshop.core.errors import InputError, choose
+from greenshop.core.options import Options, usable_cores
+from greenshop.core.version import __version__
 from greenshop.experiments import executing, tables
 from greenshop.experiments.journal import Journal
 from greenshop.experiments.runs import Row, Run, failed
 from greenshop.problems import PROBLEMS
-from greenshop.search.driver import usable_cores
 from greenshop.search.progress import stopping_on_interrupt
 from greenshop.workbook import saving
 from greenshop.workbook.inputs import input_rows
@@ -81,35 +82,19 @@ def compare(
     target = files.check_output(path, (book.path if isinstance(book, Instance) else book for book in books), (".xlsx",))
     solvers = [choose(name, known_solvers.NAMES, "a solver") for name in solvers or ["highs"]]
     instances, rows = _read_all(books)
+    shared = Options(start=start, threads=threads, seed=seed, progress=progress)
     runs = [
         Run(
             name,
             *_identity(instance),
             instance._request(objective, limits),
-            *way,
-            instance._seconds(time_limit),
-            threads,
-            seed,
-            start,
+            replace(shared, model=model, method=method, solver=solver, seconds=instance._seconds(time_limit)),
         )
         for name, instance, ways in _with_ways(instances, models, methods, solvers)
-        for way in ways
+        for model, method, solver in ways
     ]
-    journal, stop = Journal(target), threading.Event()
-    due = list({run.key: run for run in runs if not journal.is_finished(run.key)}.values())
-    if progress and len(due) < len(runs):
-        print(f"{len(runs) - len(due)} of {len(runs)} runs are in {journal.path} already.", file=sys.stderr)
-    with stopping_on_interrupt(stop):
-        at_once = workers or max(usable_cores() // threads, 1)
-        ended = executing.on_cluster(due, scheduler, stop) if scheduler else executing.locally(due, at_once, stop)
-        for number, (run, row) in enumerate(ended, len(runs) - len(due) + 1):
-            journal.record(run.key, row)
-            if progress:
-                outcome = row["note"] if row["status"] == "failed" else f"{row['value']} in {row['time']:.1f} s"
-                print(
-                    f"[{number}/{len(runs)}] {run.workbook}, {run.heading['way']}: {row['status']}, {outcome}",
-                    file=sys.stderr,
-                )
+    journal = Journal(target)
+    _perform(runs, journal, scheduler or workers or max(usable_cores() // threads, 1), progress)
     rows += [run.heading | journal.rows.get(run.key, {"status": "not run"}) for run in runs]
     disagreements = tables.flag_disagreements(rows)
     left, failures = (sum(row["status"] == status for row in rows) for status in ("not run", "failed"))
@@ -126,6 +111,23 @@ def compare(
     origin = f"compare {[instance._origin for instance in instances.values()]} {objective} {limits}"
     written = saving.save(tables.workbook(rows, settings, notes), target, origin)
     return Comparison(written, not left, tuple(disagreements), tuple(notes), tuple(rows))
+
+
+def _perform(runs: list[Run], journal: Journal, where: str | int, progress: bool) -> None:
+    """Those that the journal lacks. `where` is a cluster's address, or how many to do at once on this computer."""
+    stop, due = threading.Event(), list({run.key: run for run in runs if not journal.is_finished(run.key)}.values())
+    if progress and len(due) < len(runs):
+        print(f"{len(runs) - len(due)} of {len(runs)} runs are in {journal.path} already.", file=sys.stderr)
+    with stopping_on_interrupt(stop):
+        ended = (
+            executing.on_cluster(due, where, stop) if isinstance(where, str) else executing.locally(due, where, stop)
+        )
+        for number, (run, row) in enumerate(ended, len(runs) - len(due) + 1):
+            journal.record(run.key, row)
+            if progress:
+                outcome = row["note"] if row["status"] == "failed" else f"{row['value']} in {row['time']:.1f} s"
+                heading = f"[{number}/{len(runs)}] {run.workbook}, {run.heading['way']}"
+                print(f"{heading}: {row['status']}, {outcome}", file=sys.stderr)
 
 
 def _read_all(books: Sequence[Book]) -> tuple[dict[str, Instance], list[Row]]:

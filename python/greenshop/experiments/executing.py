@@ -7,7 +7,7 @@ import time
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 
-from greenshop.errors import InputError
+from greenshop.core.errors import InputError
 from greenshop.experiments.runs import Row, Run, failed, perform
 
 

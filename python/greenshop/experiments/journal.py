@@ -6,8 +6,8 @@ import json
 import os
 from pathlib import Path
 
-from greenshop import files
-from greenshop.errors import InputError
+from greenshop.core import files
+from greenshop.core.errors import InputError
 from greenshop.experiments.runs import Row
 
 

@@ -6,16 +6,18 @@ import hashlib
 import json
 import threading
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any
 
 from gams_models.request import Request
-from greenshop.errors import InputError
+from greenshop.core.errors import InputError
+from greenshop.core.options import Options
+from greenshop.core.processes import Child
+from greenshop.core.schedule import tidy
 from greenshop.problems import PROBLEMS
-from greenshop.processes import Child
-from greenshop.schedule import tidy
-from greenshop.search.driver import Driver, chosen_way
+from greenshop.search.choosing import ChosenModel
+from greenshop.search.driver import Driver
 
 Row = dict[str, Any]
 
@@ -28,17 +30,15 @@ class Run:
     data: Any
     digest: str  # of the instance
     request: Request
-    model: str | None
-    method: str | None
-    solver: str | None
-    seconds: float
-    threads: int
-    seed: int
-    start: bool
+    options: Options
+
+    @property
+    def seconds(self) -> float:
+        return self.options.seconds or 0.0
 
     @property
     def heading(self) -> Row:
-        way = self.method or f"{self.model} on {self.solver}"
+        way = self.options.method or f"{self.options.model} on {self.options.solver}"
         return {
             "workbook": self.workbook,
             "group": self.group,
@@ -51,7 +51,7 @@ class Run:
     def key(self) -> str:
         """The same only for a run whose result could stand for this one's."""
         settings = [self.digest, self.heading["way"], self.request.objective, dict(self.request.limits)]
-        settings += [self.seconds, self.threads, self.seed, self.start]
+        settings += [self.seconds, self.options.threads, self.options.seed, self.options.start]
         return hashlib.sha256(json.dumps(settings).encode()).hexdigest()[:24]
 
 
@@ -70,44 +70,32 @@ def failed(reason: str) -> Row:
 def _measure(run: Run, send: Callable[[Row], None], stop: threading.Event) -> None:
     row: Row = {}
     try:
-        problem = PROBLEMS[run.problem]
-        way = chosen_way(problem, run.data, run.model, run.method, run.solver, run.start or run.model is None)
-        if run.model is not None:
-            row |= _sizes(run)
-        driver = Driver(problem, run.data, way, run.threads, run.seed)
-        driver.stop = stop
+        options = replace(run.options, start=True) if run.options.method else run.options
+        driver = Driver(PROBLEMS[run.problem], run.data, options)
+        if driver.chosen is not None:
+            row |= _sizes(run, driver.chosen)
+        driver.run.stop, driver.began = stop, time.monotonic()
         search = driver.solve(run.request, run.seconds, ties=False)
-        value, bound = None if search.best is None else search.value, search.bound
-        gap = None if value is None or bound is None else (value - bound) / value if value else 0.0
-        numbers: Mapping[str, float | None] = {"value": value, "bound": bound, "gap": gap}
-        row |= {name: None if number is None else tidy(number) for name, number in numbers.items()}
-        row |= {"status": search.status, "nodes": search.nodes if run.model else None}
-        row |= {
-            "time": round(time.monotonic() - driver.began, 3),
-            "tools": ", ".join(driver.tools),
-            "note": " ".join(search.notes),
-        }
+        found = driver.outcome(search)
+        row |= {"value": found.value, "bound": found.bound, "gap": None if found.gap is None else tidy(found.gap)}
+        row |= {"status": found.status, "nodes": search.nodes if driver.chosen else None, "time": found.seconds}
+        row |= {"tools": ", ".join(driver.run.tools), "note": " ".join(search.notes)}
     except Exception as error:  # whatever went wrong, it is recorded and the experiment goes on
         row |= failed(str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
     send(row)
 
 
-def _sizes(run: Run) -> Row:
-    from greenshop.search import milp
+def _sizes(run: Run, chosen: ChosenModel[Any]) -> Row:
+    """Those of the model, with the arguments that it was built with and its LP relaxation."""
+    from greenshop.search.milp import Milp
+    from greenshop.search.starting import narrowed, repeatable_schedule
     from greenshop.solvers import running
     from greenshop.solvers.job import Job
 
-    problem, name = PROBLEMS[run.problem], str(run.model)
-    request = milp.narrowed(problem, run.data, run.request, milp.repeatable_schedule(problem, run.data, run.request))
-    built = milp.Milp(problem, run.data, name, request, milp.tuned(problem, run.data, name, {}))
-    matrix = built.matrix
+    problem = PROBLEMS[run.problem]
+    request = narrowed(problem, run.data, run.request, repeatable_schedule(problem, run.data, run.request))
+    matrix = Milp(chosen, run.data, request).matrix
     relaxed = running.run("highs", Job(matrix.relaxed(), run.seconds))
-    return {
-        "events": built.tuning.arguments.get("events"),
-        "rows": matrix.rows,
-        "binaries": matrix.binaries,
-        "continuous": int((~matrix.integer).sum()),
-        "LP relaxation": tidy(matrix.objective.at(relaxed.values))
-        if relaxed.finished and relaxed.values is not None
-        else None,
-    }
+    relaxation = tidy(matrix.objective.at(relaxed.values)) if relaxed.finished and relaxed.values is not None else None
+    sizes = {"rows": matrix.rows, "binaries": matrix.binaries, "continuous": int((~matrix.integer).sum())}
+    return {**chosen.tuning.arguments, **sizes, "LP relaxation": relaxation}

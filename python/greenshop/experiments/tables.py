@@ -10,10 +10,11 @@ from openpyxl import Workbook
 from openpyxl.chart import BarChart, Reference
 from openpyxl.styles import PatternFill
 
+from greenshop.core.measures import closes_gap
+from greenshop.core.schedule import shown, tidy
 from greenshop.experiments.runs import Row
-from greenshop.schedule import shown, tidy
-from greenshop.search.state import closes_gap
-from greenshop.workbook import decimals, figures, style
+from greenshop.report import figures
+from greenshop.workbook import decimals, style
 
 Table = tuple[list[str], list[list[Any]]]
 _NUMBERS = ("rows", "binaries", "continuous", "LP relaxation", "value", "bound", "gap", "nodes", "time")

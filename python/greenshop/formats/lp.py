@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
+from greenshop.core.matrix import Matrix
 from greenshop.formats.names import names_of
 from greenshop.formats.numbers import exact, joined, texts
 from greenshop.formats.portable import objective_row
-from greenshop.matrix import Matrix
 
 _ROWS_AT_ONCE = 20_000
 _TERMS_PER_LINE = 6

@@ -6,11 +6,11 @@ import zlib
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from greenshop import files
+from greenshop.core import files
+from greenshop.core.matrix import Matrix
 from greenshop.formats.lp import lp_chunks
 from greenshop.formats.mps import mps_chunks
 from greenshop.formats.portable import portable
-from greenshop.matrix import Matrix
 
 SUFFIXES = (".lp", ".mps", ".lp.gz", ".mps.gz")
 

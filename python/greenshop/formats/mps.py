@@ -8,10 +8,10 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
+from greenshop.core.matrix import Matrix
 from greenshop.formats.names import names_of
 from greenshop.formats.numbers import exact, joined, texts
 from greenshop.formats.portable import objective_row
-from greenshop.matrix import Matrix
 
 _LINES_AT_ONCE = 200_000
 

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from gams_models.labels import safe_labels
-from greenshop.matrix import Block
+from greenshop.core.matrix import Block
 
 LONGEST = 100  # beyond this, CBC renames every column
 _KEYWORDS = re.compile(

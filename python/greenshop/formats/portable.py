@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from greenshop.matrix import Block, Linear, Matrix
+from greenshop.core.matrix import Block, Linear, Matrix
 
 STAMP = "stamp"
 

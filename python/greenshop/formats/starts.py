@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from greenshop import files
+from greenshop.core import files
+from greenshop.core.matrix import Matrix
 from greenshop.formats.names import names_of
 from greenshop.formats.numbers import exact
-from greenshop.matrix import Matrix
 
 Pairs = list[tuple[str, str]]
 

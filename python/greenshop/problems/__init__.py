@@ -1,9 +1,11 @@
 """The registry. Everything that is special to a problem is in its own folder."""
 
-from greenshop.problems import family, flexible_jobshop, flowshop, flowshop_maintenance, jobshop_power
-from greenshop.problems.problem import Problem
+from typing import Any
 
-PROBLEMS: dict[str, Problem] = {
+from greenshop.core.problem import Problem
+from greenshop.problems import family, flexible_jobshop, flowshop, flowshop_maintenance, jobshop_power
+
+PROBLEMS: dict[str, Problem[Any]] = {
     module.PROBLEM.name: module.PROBLEM
     for module in (
         family,

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from gams_models.operations import Operations
-from greenshop.schedule import Activity, tidy
-from greenshop.workbook.schema import Column, Record
+from greenshop.core.schedule import Activity, tidy
+from greenshop.core.schema import Column, Record
 
 JOB = Column("job", "The job's name. Leave it blank to continue the job above.", "label", fills_down=True)
 OPERATION = Column("operation", "Orders the operations of a job.", signed=True, fills_down=True, is_ordinal=True)
@@ -25,6 +25,7 @@ def grouped(records: Sequence[Record]) -> list[list[Record]]:
 
 
 def operation_fields(groups: list[list[Record]], machines: Sequence[str]) -> dict[str, Any]:
+    """The fields of `Operations`, for a data class that extends it."""
     jobs = {job: number for number, job in enumerate(dict.fromkeys(rows[0]["job"] for rows in groups))}
     return {
         "jobs": tuple(jobs),

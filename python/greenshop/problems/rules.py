@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import pairwise
-from typing import Any
 
-from greenshop.errors import suggestion
-from greenshop.schedule import Activity, Violation, shown
+from greenshop.core.errors import suggestion
+from greenshop.core.schedule import Activity, Violation, shown
+
+Key = tuple[str, float]  # a job and the number of one of its operations
 
 
 def exceeds(value: float, most: float, row: Activity) -> bool:
@@ -56,14 +57,14 @@ def malformed(activities: Iterable[Activity], jobs: Sequence[str], machines: Seq
 
 
 def group_rows(
-    activities: Iterable[Activity], expected: Mapping[tuple[Any, ...], int], violations: list[Violation]
-) -> dict[tuple[Any, ...], list[Activity]]:
+    activities: Iterable[Activity], expected: Mapping[Key, int], violations: list[Violation]
+) -> dict[Key, list[Activity]]:
     """The rows of each (job, operation) that has as many as it should; violations for the rest."""
-    rows: dict[tuple[Any, ...], list[Activity]] = {key: [] for key in expected}
+    rows: dict[Key, list[Activity]] = {key: [] for key in expected}
     jobs = {job for job, _ in expected}
     for activity in activities:
-        if (activity.job, activity.operation) in rows:
-            rows[activity.job, activity.operation].append(activity)
+        if activity.operation is not None and (key := (str(activity.job), activity.operation)) in rows:
+            rows[key].append(activity)
         elif activity.job in jobs:
             number = "without a number" if activity.operation is None else shown(activity.operation)
             violations.append(Violation(f"{activity.job} has no operation {number}.", activity, "operation"))

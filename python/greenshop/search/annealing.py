@@ -1,64 +1,91 @@
-"""Simulated annealing around a compiled kernel: cooling, restarts, and the price of breaking a limit."""
+"""Simulated annealing (Kirkpatrick, Gelatt and Vecchi 1983) around a compiled kernel.
+
+The kernel tries small random changes. It keeps each that helps, and one that hurts with a chance that falls as the
+temperature does. This module does the cooling. It runs ever longer rounds, each from a fresh start, so that there is a
+good schedule early. A schedule may break a limit on the way, at a price that rises for as long as it does.
+"""
 
 from __future__ import annotations
 
+import copy
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from greenshop.search.portfolio import Pace, in_threads
-from greenshop.search.state import Search
+from greenshop.core.measures import is_better
+from greenshop.core.search import Data, Search
+from greenshop.search.portfolio import Pace, in_threads, kernel_seed
 
-State = tuple[np.ndarray, ...]
+Shop = TypeVar("Shop")  # what a kernel knows of the instance
+State = TypeVar("State")  # a schedule, as the arrays that it changes
+
+_FIRST_ROUND_SECONDS, _SHORTEST_ROUND_SECONDS, _ROUND_GROWTH = 0.2, 0.05, 4
+_COOLING_STEPS = 50  # at least, in each round
+_FIRST_PENALTY, _LEAST_PENALTY, _GREATEST_PENALTY = 2.0, 1e-3, 1e6
+_PENALTY_RISE, _PENALTY_FALL = 1.25, 0.9
+_SECONDS_BETWEEN_OFFERS = 2.0
+
+
+class Sweep(NamedTuple):
+    """The settings of one call of a kernel."""
+
+    temperature: float
+    penalty: float  # for each unit by which the limits are broken
+    iterations: int
+    seed: int
+
+
+WARM_UP = Sweep(temperature=1.0, penalty=1.0, iterations=0, seed=0)
 
 
 @dataclass(frozen=True)
-class Annealing:
-    """`sweep(instance, current, best, best_value, temperature, penalty, iterations, seed)` is the kernel.
+class Annealing(Generic[Shop, State]):
+    """`kernel(shop, current, best, best_value, sweep)` changes `current`, and returns its excess over the limits.
 
-    It moves `current`, copies it to `best` whenever it is within the limits and below `best_value[0]`, and returns
-    by how much `current` breaks the limits.
+    It copies `current` to `best` whenever it is within the limits and below `best_value[0]`.
     """
 
-    sweep: Callable[..., float]
-    instance: tuple[Any, ...]
+    kernel: Callable[[Shop, State, State, np.ndarray, Sweep], float]
+    shop: Shop
     start: Callable[[np.random.Generator], State]
     offer: Callable[[State], object]
     hot: float
     cold: float
-    longest_round: float = np.inf  # seconds; short rounds with restarts suit small instances
+    longest_round: float = math.inf  # seconds; short rounds with restarts suit small instances
 
-    def run(self, search: Search, until: float) -> None:
+    def run(self, search: Search[Data], until: float) -> None:
         search.used("simulated annealing")
         in_threads(search, lambda rng: self._rounds(search, until, rng))
 
-    def _rounds(self, search: Search, until: float, rng: np.random.Generator) -> None:
-        length = 0.2
-        while not search.done and (left := until - time.monotonic()) > 0.05:
+    def _rounds(self, search: Search[Data], until: float, rng: np.random.Generator) -> None:
+        length = _FIRST_ROUND_SECONDS
+        while not search.done and (left := until - time.monotonic()) > _SHORTEST_ROUND_SECONDS:
             self._round(search, left if left < 2 * length else length, rng)
-            length = min(length * 4, self.longest_round)
+            length = min(length * _ROUND_GROWTH, self.longest_round)
 
-    def _round(self, search: Search, seconds: float, rng: np.random.Generator) -> None:
+    def _round(self, search: Search[Data], seconds: float, rng: np.random.Generator) -> None:
         current = self.start(rng)
-        best, best_value = tuple(array.copy() for array in current), np.array([np.inf])
+        best, best_value = copy.deepcopy(current), np.array([np.inf])
         pace, began = Pace(), time.monotonic()
-        penalty, offered = 2.0, began
+        penalty, offered = _FIRST_PENALTY, began
 
         def sweep(iterations: int) -> None:
             nonlocal penalty
             temperature = self.hot * (self.cold / self.hot) ** min((time.monotonic() - began) / seconds, 1)
-            seed = int(rng.integers(2**31))
-            excess = self.sweep(self.instance, current, best, best_value, temperature, penalty, iterations, seed)
-            penalty = min(max(penalty * (1.25 if excess > 0 else 0.9), 1e-3), 1e6)
+            settings = Sweep(float(temperature), penalty, iterations, kernel_seed(rng))
+            excess = self.kernel(self.shop, current, best, best_value, settings)
+            penalty *= _PENALTY_RISE if excess > 0 else _PENALTY_FALL
+            penalty = min(max(penalty, _LEAST_PENALTY), _GREATEST_PENALTY)
 
         while not search.done and time.monotonic() < began + seconds:
-            pace.run(sweep, min(0.02, seconds / 50))
-            if best_value[0] < search.value * (1 - 1e-9) and time.monotonic() > offered + 2:
+            pace.run(sweep, seconds / _COOLING_STEPS)
+            if is_better(best_value[0], search.value) and time.monotonic() > offered + _SECONDS_BETWEEN_OFFERS:
                 self.offer(best)
                 offered = time.monotonic()
         # One that is no better may still be worth a look, but not when time is up and checks are slow.
-        if best_value[0] < (np.inf if search.remaining else search.value):
+        if best_value[0] < (math.inf if search.remaining else search.value):
             self.offer(best)

@@ -14,7 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
 
-from greenshop.search.state import Search
+from greenshop.core.search import Data, Search
 
 _is_compiling: dict[str, Callable[[], bool]] = {}
 _lock = threading.Lock()
@@ -41,19 +41,18 @@ def prepare(name: str) -> None:
             _is_compiling[name] = lambda: process.poll() is None
 
 
-def kernels(name: str, search: Search) -> ModuleType | None:
-    """The module, ready to run; None if the search ends first."""
+def wait_for(name: str, search: Search[Data]) -> bool:
+    """Returns whether the module is ready to run before the search ends."""
     if search.done:
-        return None
+        return False
     prepare(name)
     while name in _is_compiling and _is_compiling[name]():
         if search.done:
             search.notes.append("Time ran out while the local search was being compiled. That happens only once.")
-            return None
+            return False
         time.sleep(0.05)
-    module = importlib.import_module(name)
-    module.warm_up()
-    return module
+    importlib.import_module(name).warm_up()
+    return True
 
 
 def _marker(module: ModuleType) -> Path:

@@ -7,17 +7,31 @@ import time
 from collections.abc import Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple, Protocol
 
 import numpy as np
 import ortools
 from numpy.typing import ArrayLike
 from ortools.sat.python import cp_model
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 
 from gams_models.grid import common_step
-from greenshop.search.state import Search, loosened
+from greenshop.core.measures import loosened
+from greenshop.core.search import Data, Search
 
-Term = tuple[float, Any, float]  # a coefficient, a variable that is never negative, and its largest value
+_MOST_EXACT_STEPS = 1e9
+_LARGEST_SUM, _LARGEST_CAP = 1e15, 1e17  # well within CP-SAT's 64 bits
+_SECONDS_BETWEEN_CHECKS = 0.5  # checking every solution would hold the solver up
+
+
+class Solution(Protocol):
+    def value(self, expression: LinearExpr | int) -> int: ...
+
+
+class Term(NamedTuple):
+    coefficient: float
+    variable: IntVar  # never negative
+    largest: float  # of the variable
 
 
 @dataclass(frozen=True)
@@ -29,94 +43,107 @@ class Grid:
 
     @classmethod
     def fitting(cls, largest: float, *numbers: ArrayLike, steps: float = 1e6) -> Grid:
+        """Exact if the numbers have a common step that is not too fine; otherwise `largest` gets so many `steps`."""
         step = common_step(*numbers)
-        if step is not None and largest / step <= 1e9:
+        if step is not None and largest / step <= _MOST_EXACT_STEPS:
             return cls(float(step), True)
         return cls(max(largest, 1e-9) / steps, False)
 
-    def down(self, values: ArrayLike) -> Any:
+    def all_down(self, values: ArrayLike) -> np.ndarray:
         scaled = np.asarray(values) / self.unit
-        return np.floor(scaled + 1e-12 * np.abs(scaled) + 1e-9).astype(np.int64).tolist()
+        return np.floor(scaled + 1e-12 * np.abs(scaled) + 1e-9).astype(np.int64)
 
-    def up(self, values: ArrayLike) -> Any:
-        scaled = np.asarray(values) / self.unit
-        return np.ceil(scaled - 1e-12 * np.abs(scaled) - 1e-9).astype(np.int64).tolist()
+    def all_up(self, values: ArrayLike) -> np.ndarray:
+        return -self.all_down(-np.asarray(values))
+
+    def down(self, value: float) -> int:
+        return int(self.all_down(value))
+
+    def up(self, value: float) -> int:
+        return int(self.all_up(value))
 
 
 @dataclass(frozen=True)
-class Measure:
-    """For every schedule, expression * unit - slack is at most the true measure."""
+class Estimate:
+    """A measure in whole numbers. For every schedule, expression * unit - slack is at most the true measure."""
 
-    expression: Any
+    expression: LinearExpr
     unit: float
     slack: float = 0.0
 
     @classmethod
-    def of(cls, terms: Iterable[Term], slack: float = 0.0) -> Measure:
-        used = [term for term in terms if term[0]]
+    def of(cls, terms: Iterable[Term], slack: float = 0.0) -> Estimate:
+        used = [term for term in terms if term.coefficient]
         if not used:
-            return cls(cp_model.LinearExpr.constant(0), 1.0, slack)
+            return cls(LinearExpr.constant(0), 1.0, slack)
         coefficients, variables, largest = zip(*used, strict=True)
-        reach = float(np.abs(coefficients) @ np.maximum(largest, 1))
-        step = common_step(coefficients)
-        grid = Grid(float(step), True) if step is not None and reach / step < 1e15 else Grid(reach / 1e14, False)
-        return cls(cp_model.LinearExpr.weighted_sum(variables, grid.down(coefficients)), grid.unit, slack)
+        reach, step = float(np.abs(coefficients) @ np.maximum(largest, 1)), common_step(coefficients)
+        is_exact = step is not None and reach / step < _LARGEST_SUM
+        grid = Grid(float(step or 0) if is_exact else 10 * reach / _LARGEST_SUM, is_exact)
+        return cls(LinearExpr.weighted_sum(variables, grid.all_down(coefficients).tolist()), grid.unit, slack)
 
-    def at_most(self, cap: float) -> Any:
-        return self.expression <= math.floor(min((loosened(cap) + self.slack) / self.unit, 1e17))
+    def most_within(self, cap: float) -> int:
+        """The largest value of the expression that a schedule within the cap can have."""
+        return math.floor(np.clip((loosened(cap) + self.slack) / self.unit, -_LARGEST_CAP, _LARGEST_CAP))
 
 
-def set_goal(model: Any, search: Search, measures: Mapping[str, Measure]) -> Measure:
+@dataclass(frozen=True)
+class Task:
+    """A model, and what its answers mean for the problem."""
+
+    model: CpModel
+    measures: Mapping[str, Estimate]  # at least the objective and what is limited
+    offer: Callable[[Solution], object]
+    holds_every_schedule: bool = True  # if not, its bound and its "infeasible" prove nothing
+    bound_margin: float = 0.0  # by which the true optimum may lie below the model's
+    without_lp: bool = False  # for a model whose LP says next to nothing
+
+
+def solve(search: Search[Data], task: Task, seconds: float) -> bool:
+    """Minimises the search's objective within its limits. Returns whether CP-SAT ran to its end."""
+    objective = task.measures[search.request.objective]
     for name, cap in search.request.limits.items():
-        model.add(measures[name].at_most(cap))
-    objective = measures[search.request.objective]
-    model.minimize(objective.expression)
-    return objective
-
-
-def solve(
-    search: Search,
-    model: Any,
-    objective: Measure,
-    seconds: float,
-    offer: Callable[[Any], object],
-    proves: Callable[[float], float] | None = lambda bound: bound,
-    **parameters: Any,
-) -> bool:
-    """Returns whether CP-SAT ran to its end. `proves` turns its bound into one for the problem, if there is one."""
-    solver = cp_model.CpSolver()
-    settings = {"num_workers": search.threads, "random_seed": search.seed, "catch_sigint_signal": False} | parameters
-    for name, value in (settings | {"max_time_in_seconds": max(min(seconds, search.remaining), 0.01)}).items():
-        if isinstance(value, list):
-            getattr(solver.parameters, name).extend(value)
-        else:
-            setattr(solver.parameters, name, value)
+        task.model.add(task.measures[name].expression <= task.measures[name].most_within(cap))
+    task.model.minimize(objective.expression)
 
     def prove(bound: float) -> None:
-        if proves is not None:
-            search.prove(proves(bound * objective.unit - objective.slack))
+        if task.holds_every_schedule:
+            search.prove(bound * objective.unit - objective.slack - task.bound_margin)
 
     class Listener(cp_model.CpSolverSolutionCallback):
         last = 0.0
 
         def on_solution_callback(self) -> None:
             search.unchecked_value = min(search.unchecked_value, self.objective_value * objective.unit)
-            if time.monotonic() > self.last + 0.5:  # checking every one would hold the solver up
-                offer(self)
+            if time.monotonic() > self.last + _SECONDS_BETWEEN_CHECKS:
+                task.offer(self)
                 self.last = time.monotonic()
 
+    solver = _solver(search, task, seconds)
     solver.best_bound_callback = prove
     search.used(f"OR-Tools CP-SAT {ortools.__version__}")
     with ThreadPoolExecutor(1) as pool:
-        future = pool.submit(solver.solve, model, Listener())
+        future = pool.submit(solver.solve, task.model, Listener())
         while not future.done():
             wait([future], timeout=0.05)
             if search.done:
                 solver.stop_search()
     status = future.result()
     if status in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        offer(solver)
+        task.offer(solver)
         prove(solver.best_objective_bound)
-    if status == cp_model.INFEASIBLE and proves is not None and search.best is None:
+    if status == cp_model.INFEASIBLE and task.holds_every_schedule and search.best is None:
         search.proven_infeasible = True
     return status in (cp_model.OPTIMAL, cp_model.INFEASIBLE)
+
+
+def _solver(search: Search[Data], task: Task, seconds: float) -> cp_model.CpSolver:
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.num_workers, parameters.random_seed = search.threads, search.seed
+    parameters.max_time_in_seconds = max(min(seconds, search.remaining), 0.01)
+    parameters.catch_sigint_signal = False
+    if task.without_lp and search.threads <= 3:  # with few threads, the only full search would be one with the LP
+        parameters.subsolvers.extend(["no_lp"])
+        parameters.linearization_level = 0
+    return solver

@@ -2,105 +2,59 @@
 
 from __future__ import annotations
 
-import os
-import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import replace
+from typing import Generic
 
 from gams_models.request import Request
-from greenshop import solvers
-from greenshop.errors import InputError, choose
-from greenshop.problems.problem import Problem
-from greenshop.schedule import Verdict, shown, tidy
+from greenshop.core.errors import InputError
+from greenshop.core.options import Options
+from greenshop.core.outcome import Outcome
+from greenshop.core.problem import Method, Problem
+from greenshop.core.schedule import Verdict, shown, tidy
+from greenshop.core.search import Data, Run, Search
+from greenshop.core.version import __version__
+from greenshop.search.choosing import ChosenModel, resolved, tuned
 from greenshop.search.progress import Progress, stopping_on_interrupt
-from greenshop.search.state import Search
 
-_LEAST_TIE_SECONDS = 5.0
-_FINISH_UP_TO_NONZEROS = 500_000
-
-
-@dataclass(frozen=True)
-class Way:
-    """A method, or else a formulation with its solver."""
-
-    method: str | None = None
-    model: str | None = None
-    solver: str | None = None
-    start: bool = True
-    options: Mapping[str, int] = field(default_factory=dict)
+_LEAST_TIE_SECONDS, _LEAST_ATTEMPT_SECONDS = 5.0, 0.05
+_TIE_SHARE = 0.04  # of the time limit, which a thorough method keeps for breaking ties
+_SHARE_OF_EARLIER_TIES = 0.8  # of what is left, for each measure but the last
+_FINISH_UP_TO_NONZEROS, _FINISH_FROM_SHARE = 500_000, 0.1
 
 
-def chosen_way(
-    problem: Problem,
-    data: Any,
-    model: str | None,
-    method: str | None,
-    solver: str | None,
-    start: bool,
-    **options: int | None,
-) -> Way:
-    given = {name: value for name, value in options.items() if value is not None}
-    if model is None and solver is None:
-        if given or not start:
-            raise InputError("--no-start, --events and --delta-n are for formulations. Add --model.")
-        return Way(choose(method or "auto", problem.methods, f"a method for {problem.name}"))
-    if method is not None:
-        raise InputError("--method cannot be combined with --model or --solver: a method brings its own solvers.")
-    from greenshop.search import milp
+class Driver(Generic[Data]):
+    """One command's work on one instance. `chosen` saves tuning a formulation that the caller has already."""
 
-    model = milp.chosen_model(problem, data, model)
-    milp.tuned(problem, data, model, given)
-    return Way(None, model, ready_solver(solver), start, given)
-
-
-def ready_solver(name: str | None) -> str:
-    from greenshop.solvers.running import adapter
-
-    solver = choose(name or "highs", solvers.NAMES, "a solver")
-    adapter(solver).require()
-    return solver
-
-
-def _formulate(search: Search, way: Way) -> None:
-    from greenshop.search.formulating import formulate_and_solve
-
-    formulate_and_solve(search, str(way.model), way.options, str(way.solver), way.start)
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
-class Driver:
-    def __init__(self, problem: Problem, data: Any, way: Way, threads: int | None, seed: int) -> None:
-        if threads is not None and not 1 <= threads <= 1024:
-            raise InputError(f"The number of threads must be from 1 to 1024, not {threads}.")
-        if not 0 <= seed <= 2_000_000_000:
-            raise InputError(f"The seed must be from 0 to 2,000,000,000, not {seed}.")
-        self.problem, self.data, self.way = problem, data, way
-        self.threads, self.seed = threads or min(usable_cores(), 8), seed
-        self.stop, self.progress = threading.Event(), Progress()
-        self.tools: list[str] = []
-        self.began = time.monotonic()
+    def __init__(
+        self, problem: Problem[Data], data: Data, options: Options, chosen: ChosenModel[Data] | None = None
+    ) -> None:
+        self.problem, self.data = problem, data
+        self.began, self.progress = time.monotonic(), Progress()
+        self.options, self.chosen = (options, chosen) if chosen else resolved(problem, data, options)
+        self.method: Method[Data] | None = None if self.chosen else problem.methods[str(self.options.method)]
+        self.run = Run(self.options)
 
     @contextmanager
-    def running(self, show_progress: bool) -> Iterator[None]:
-        with stopping_on_interrupt(self.stop), self.progress.shown(show_progress):
+    def running(self) -> Iterator[None]:
+        """While this lasts, progress is shown and Ctrl-C stops the search."""
+        with stopping_on_interrupt(self.run.stop), self.progress.shown(self.options.progress):
             yield
 
-    def search(self, request: Request, seconds: float, needs_proof: bool = True) -> Search:
-        shared = self.threads, self.seed, self.stop
-        search = Search(self.problem, self.data, request, seconds, *shared, tools=self.tools, needs_proof=needs_proof)
+    def search(self, request: Request, seconds: float, needs_proof: bool = True) -> Search[Data]:
+        """One that has not begun."""
+        search = Search(self.problem.judge, self.data, request, seconds, self.run, needs_proof)
         self.progress.watch(search)
         return search
 
     def attempt(
         self, request: Request, seconds: float, known: Verdict | None = None, needs_proof: bool = True
-    ) -> Search:
+    ) -> Search[Data]:
         """One objective. `known` is a schedule to beat, if it is within the limits."""
+        for measure in (name for name in request.measures if not self._serves(name)):
+            raise InputError(f"--method {self.options.method} cannot minimise or limit {measure}. Leave out --method.")
         search = self.search(request, seconds, needs_proof)
         if cause := self.problem.impossible(self.data):
             search.proven_infeasible = True
@@ -109,40 +63,50 @@ class Driver:
         search.adopt(known)
         if search.settled:
             return search
-        if self.way.method is None:
-            _formulate(search, self.way)
-            return search
-        self.problem.methods[self.way.method](search)
-        if self.way.method == "auto" and needs_proof and not search.done and search.remaining > 0.1 * seconds:
-            # The method is through, but rounding to integers has left a gap. A MILP needs no rounding.
-            name, kind = next(iter(self.problem.models.items()))
-            if kind.nonzeros(self.data, kind.tune(self.data, {})) <= _FINISH_UP_TO_NONZEROS:
-                _formulate(search, Way(model=name, solver="highs"))
+        if self.chosen is not None:
+            self._formulate(search, self.chosen, self.options)
+        elif self.method is not None:
+            self.method.run(search)
+            if self.method.is_thorough and needs_proof and search.remaining > _FINISH_FROM_SHARE * seconds:
+                self._finish(search)
         return search
 
-    def break_ties(self, search: Search, measures: Sequence[str], seconds: float) -> None:
+    def _serves(self, measure: str) -> bool:
+        return self.method is None or measure in self.method.serves
+
+    def _finish(self, search: Search[Data]) -> None:
+        """The method is through, but rounding to integers has left a gap. A MILP needs no rounding."""
+        if not search.done:
+            best_model = tuned(self.problem, self.data, next(iter(self.problem.models)), {})
+            if best_model.nonzeros <= _FINISH_UP_TO_NONZEROS:
+                self._formulate(search, best_model, replace(self.options, solver="highs"))
+
+    def _formulate(self, search: Search[Data], chosen: ChosenModel[Data], options: Options) -> None:
+        from greenshop.search.formulating import formulate_and_solve  # it loads GAMSPy, which is slow
+
+        formulate_and_solve(self.problem, search, chosen, options)
+
+    def break_ties(self, search: Search[Data], measures: Sequence[str], seconds: float) -> None:
         """Replace the search's schedule by one that is as good, and better in each of `measures` in turn."""
+        if self.method is not None and not self.method.is_thorough:
+            return
         deadline, held = time.monotonic() + seconds, dict(search.request.limits)
         previous = search.request.objective
         for turn, measure in enumerate(measures):
             left = deadline - time.monotonic()
-            if (
-                search.best is None
-                or left < 0.05 + 4 * search.check_seconds
-                or self.stop.is_set()
-                or self.way.method not in (None, "auto")
-            ):
+            if search.best is None or left < _LEAST_ATTEMPT_SECONDS + 4 * search.check_seconds or search.stop.is_set():
                 return
             held[previous], previous = tidy(search.best.measures[previous]), measure
-            share = 1 if turn == len(measures) - 1 else 0.8
-            search.best = self.attempt(Request(measure, dict(held)), left * share, search.best, needs_proof=False).best
-            assert search.best is not None
+            share = 1 if turn == len(measures) - 1 else _SHARE_OF_EARLIER_TIES
+            tied = self.attempt(Request(measure, dict(held)), left * share, search.best, needs_proof=False)
+            search.best = tied.best or search.best
             search.value = search.best.measures[search.request.objective]
 
-    def solve(self, request: Request, seconds: float, ties: bool = True) -> Search:
+    def solve(self, request: Request, seconds: float, ties: bool = True) -> Search[Data]:
+        """The whole of `greenshop solve`."""
         deadline = time.monotonic() + seconds
-        others = [name for name in self.problem.objectives if ties and name != request.objective]
-        reserve = 0.04 if others and self.way.method == "auto" else 0
+        others = [name for name in self.problem.objectives if ties and name != request.objective and self._serves(name)]
+        reserve = _TIE_SHARE if others and self.method is not None and self.method.is_thorough else 0
         search = self.attempt(request, seconds * (1 - reserve))
         left = deadline - time.monotonic()
         if search.best is not None:
@@ -151,28 +115,65 @@ class Driver:
             self.explain_limits(search, left)
         return search
 
-    def explain_limits(self, search: Search, left: float) -> None:
+    def by_default_method(self) -> Driver[Data]:
+        """A driver for a side question. It stops with this one, but the result does not name its tools."""
+        helper = Driver(self.problem, self.data, Options(threads=self.options.threads, seed=self.options.seed))
+        helper.run.stop = self.run.stop
+        return helper
+
+    def explain_limits(self, search: Search[Data], left: float) -> None:
         """For a search that found nothing: note how low each limited measure can go."""
         limits, seconds = search.request.limits, min(max(left, 0.5), _LEAST_TIE_SECONDS)
         if not limits or self.problem.impossible(self.data):
             return
-        helper = Driver(self.problem, self.data, Way("auto"), self.threads, self.seed)
-        helper.stop = self.stop
+        helper = self.by_default_method()
         for name, cap in limits.items():
             alone = helper.attempt(Request(name), seconds / len(limits))
-            if alone.best is None:
-                search.notes.append(
-                    "There is no schedule without the limits either."
-                    if alone.settled
-                    else f"None was found without the limit on {name} either."
-                )
+            if alone.best is None and alone.settled:
+                search.notes.append("There is no schedule without the limits either.")
+            elif alone.best is None:
+                search.notes.append(f"None was found without the limit on {name} either.")
             elif search.adopt(alone.best):
-                search.notes.append(
-                    f"This schedule is from auto, minimising {name}: the search itself found none within the limits."
-                )
+                source = f"This schedule is from {helper.options.method}, minimising {name}"
+                search.notes.append(f"{source}: the search itself found none within the limits.")
                 return
             else:
                 how = "best possible" if alone.status == "optimal" else "best value found"
                 search.notes.append(
                     f"The limit on {name} is {shown(cap)}; the {how} without limits is {shown(alone.value)}."
                 )
+
+    def outcome(self, search: Search[Data]) -> Outcome:
+        """What the search has found, and how."""
+        best, options = search.best, self.options
+        used = {"method": options.method, "model": options.model, "solver": options.solver}
+        used_too = {"start": None if options.start else False, "limits": dict(search.request.limits) or None}
+        effort = {"time_limit": tidy(options.seconds or 0), "threads": options.thread_count, "seed": options.seed}
+        every = used | options.given_model_options | used_too | ({} if options.seconds is None else effort)
+        return Outcome(
+            problem=self.problem.name,
+            status=search.status,
+            objective=search.request.objective,
+            value=None if best is None else tidy(search.value),
+            bound=None if search.bound is None else tidy(search.bound),
+            measures={name: tidy(value) for name, value in best.measures.items()} if best else {},
+            parts={name: tidy(value) for name, value in best.parts.items()} if best else {},
+            notes=tuple(dict.fromkeys(_notes(search))),
+            solver=", ".join(self.run.tools) or f"greenshop {__version__}",
+            options={name: value for name, value in every.items() if value is not None},
+            seconds=round(time.monotonic() - self.began, 3),
+            _activities=tuple(best.schedule) if best else (),
+        )
+
+
+def _notes(search: Search[Data]) -> list[str]:
+    """With no schedule, there is always one that says why."""
+    notes = [*search.notes, *["The search was stopped with Ctrl-C."] * search.stop.is_set()]
+    if search.best is None and search.failed_check:
+        return [*notes, f"A schedule was found, but it failed its check: {search.failed_check}"]
+    if search.best is not None or notes:
+        return notes
+    if search.settled:
+        return ["No schedule keeps all the rules."]
+    has_time_left = search.remaining > _FINISH_FROM_SHARE * search.seconds
+    return ["No schedule was found." if has_time_left else "No schedule was found in the time limit."]

@@ -1,4 +1,4 @@
-"""The decorator for compiled kernels. They release the GIL, and are kept on disk wherever that is possible."""
+"""The decorators for compiled kernels and their steps, and the few steps that all kernels share."""
 
 from __future__ import annotations
 
@@ -10,13 +10,18 @@ from pathlib import Path
 from typing import ParamSpec, TypeVar
 
 import numba
+import numpy as np
+from numba.extending import register_jitable
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
 
 def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
-    """Numba keeps it beside the source or in the home folder, and raises if it can write to neither."""
+    """Compiled to release the GIL, and kept on disk if that is possible.
+
+    Numba keeps it beside the source or in the home folder, and raises if it can write to neither.
+    """
     with contextlib.suppress(RuntimeError):
         return numba.njit(cache=True, nogil=True)(function)
     with contextlib.suppress(RuntimeError, OSError):
@@ -34,3 +39,32 @@ def _private_temporary_folder() -> Path:
     if user is not None and (about.st_uid != user or about.st_mode & 0o077):
         raise PermissionError(f"{folder} is not private")
     return folder
+
+
+def step(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """A part of a kernel. It may allocate nothing, and in return it costs nothing to hand it a tuple of arrays."""
+    return numba.njit(nogil=True, _nrt=False, forceinline=True)(function)
+
+
+def also_compiled(*functions: Callable[..., object]) -> None:
+    """Lets kernels call these plain functions as steps. Python can go on calling them, with no compiler."""
+    for function in functions:
+        register_jitable(_nrt=False, forceinline=True)(function)
+
+
+@step
+def highest_accepted(cost: float, temperature: float) -> float:
+    """The rule of Metropolis: a change that costs `d` more is kept with the chance exp(-d / temperature)."""
+    return cost - temperature * np.log(np.random.random() + 1e-300)
+
+
+@step
+def copy_into(target: np.ndarray, source: np.ndarray) -> None:
+    """For one dimension. Numba's own slice assignment is slow to compile and to run."""
+    for at in range(len(target)):
+        target[at] = source[at]
+
+
+@step
+def random_direction() -> int:
+    return 1 if np.random.random() < 0.5 else -1

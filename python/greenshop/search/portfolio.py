@@ -6,45 +6,57 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
-from types import ModuleType
+from dataclasses import dataclass
+from typing import Generic
 
 import numpy as np
 
+from greenshop.core.search import Data, Search
 from greenshop.search import compiling
-from greenshop.search.state import Search
 
-Exact = Callable[[Search, float], bool]  # runs for so many seconds; returns whether it ran to its end
-Local = Callable[[Search, ModuleType, float], None]  # runs until that time on the monotonic clock
-
-
-def exact_then_local(
-    search: Search, exact: Exact | None, kernel_module: str, local: Local, opening: float, closing: float
-) -> None:
-    """`opening` and `closing` are the shares of the time that the exact method gets before and after the local one."""
-    total = search.remaining
-    if exact is not None and not search.done:
-        # Most small instances are proven at once, and never need the kernels.
-        compiler = threading.Timer(1.0, compiling.prepare, [kernel_module])
-        compiler.start()
-        finished = exact(search, max(opening * total, min(total / 2, 1.5)))
-        compiler.cancel()
-        compiler.join()
-        if finished:
-            return
-    if (kernels := compiling.kernels(kernel_module, search)) is not None:
-        local(search, kernels, time.monotonic() + search.remaining - (closing * total if exact else 0))
-    if exact is not None and not search.done:
-        exact(search, search.remaining)
+_SECONDS_BEFORE_COMPILING = 1.0  # most small instances are proven sooner, and never need the kernels
+_LEAST_OPENING_SECONDS = 1.5
+_KERNEL_SECONDS = 0.02  # between two looks at the clock
+_FASTEST_GROWTH = 4
 
 
-def in_threads(search: Search, worker: Callable[[np.random.Generator], None]) -> None:
+@dataclass(frozen=True)
+class Portfolio(Generic[Data]):
+    exact: Callable[[Search[Data], float], bool] | None  # runs for so many seconds; returns whether it ran to its end
+    local: Callable[[Search[Data], float], None]  # runs until that time on the monotonic clock
+    kernels: str  # the module that the local search needs compiled
+    opening: float  # the share of the time that the exact method gets before the local one
+    closing: float  # and after it
+
+    def run(self, search: Search[Data]) -> None:
+        total = search.remaining
+        if self.exact is not None and not search.done:
+            compiler = threading.Timer(_SECONDS_BEFORE_COMPILING, compiling.prepare, [self.kernels])
+            compiler.start()
+            finished = self.exact(search, max(self.opening * total, min(total / 2, _LEAST_OPENING_SECONDS)))
+            compiler.cancel()
+            compiler.join()
+            if finished:
+                return
+        if compiling.wait_for(self.kernels, search):
+            self.local(search, time.monotonic() + search.remaining - (self.closing * total if self.exact else 0))
+        if self.exact is not None and not search.done:
+            self.exact(search, search.remaining)
+
+
+def in_threads(search: Search[Data], worker: Callable[[np.random.Generator], None]) -> None:
     """One worker per thread, each with random numbers of its own. The kernels release the GIL."""
     with ThreadPoolExecutor(search.threads) as pool:
         futures = [pool.submit(worker, rng) for rng in np.random.default_rng(search.seed).spawn(search.threads)]
-        while wait(futures, timeout=0.1).not_done:
+        while wait(futures, timeout=0.1).not_done:  # in short waits, so that Ctrl-C gets through
             pass
     for future in futures:
         future.result()
+
+
+def kernel_seed(rng: np.random.Generator) -> int:
+    """Compiled code has random numbers of its own, which each call seeds."""
+    return int(rng.integers(2**31))
 
 
 class Pace:
@@ -53,8 +65,9 @@ class Pace:
     def __init__(self) -> None:
         self.iterations = 1
 
-    def run(self, kernel: Callable[[int], object], seconds: float = 0.02) -> None:
+    def run(self, kernel: Callable[[int], object], most_seconds: float = _KERNEL_SECONDS) -> None:
         began = time.monotonic()
         kernel(self.iterations)
         spent = max(time.monotonic() - began, 1e-5)
-        self.iterations = max(1, int(self.iterations * min(seconds / spent, 4)))
+        growth = min(min(most_seconds, _KERNEL_SECONDS) / spent, _FASTEST_GROWTH)
+        self.iterations = max(1, int(self.iterations * growth))

@@ -9,31 +9,37 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Any
 
-from greenshop.search.state import Search
+from greenshop.core.measures import relative_gap
+from greenshop.core.search import Search
+
+_SOLVERS_INFINITY = 1e29
 
 
 class Progress:
     """Rewrites one line on a terminal, and prints one now and then anywhere else."""
 
     def __init__(self) -> None:
-        self.search: Search | None = None
+        self.search: Search[Any] | None = None
         self.prefix = ""
         self._began = time.monotonic()
 
-    def watch(self, search: Search) -> None:
+    def watch(self, search: Search[Any]) -> None:
         self.search = search
 
     def line(self) -> str:
         elapsed, search = f"{time.monotonic() - self._began:6.1f} s  {self.prefix}", self.search
         if search is None:
             return elapsed + "starting"
-        value, bound = min(search.value, search.unchecked_value), search.bound or 0
+        value, bound = min(search.value, search.unchecked_value), search.bound
+        if bound is None:
+            bound = search.judge.measures[search.request.objective].least
+        has_value, has_bound = value < _SOLVERS_INFINITY, math.isfinite(bound)
         goal = search.request.objective + ("" if search.needs_proof else " (breaking ties)")
-        if not value < 1e29:
-            return f"{elapsed}{goal}: best -  bound {bound:.8g}  gap -"
-        gap = max(value - bound, 0) / value if value > 0 else 0
-        return f"{elapsed}{goal}: best {value:.8g}  bound {bound:.8g}  gap {gap:.2%}"
+        best, least = f"{value:.8g}" if has_value else "-", f"{bound:.8g}" if has_bound else "-"
+        gap = f"{max(relative_gap(value, bound), 0):.2%}" if has_value and has_bound else "-"
+        return f"{elapsed}{goal}: best {best}  bound {least}  gap {gap}"
 
     @contextmanager
     def shown(self, visible: bool) -> Iterator[None]:

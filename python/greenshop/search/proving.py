@@ -8,14 +8,16 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
+from typing import Generic
 
 import numpy as np
 
+from greenshop.core.measures import closes_gap
+from greenshop.core.schedule import Verdict
+from greenshop.core.search import Claim, Data, Search
 from greenshop.formats import stops
 from greenshop.formats.portable import portable
-from greenshop.schedule import Verdict
 from greenshop.search.milp import Milp
-from greenshop.search.state import Claim, Search, closes_gap
 from greenshop.solvers import gams, running
 from greenshop.solvers.job import Job, Outcome, Watch
 from greenshop.solvers.scaling import scaled
@@ -26,8 +28,8 @@ _TOO_FAR_APART = "The model's numbers are too far apart for a solver's proof to 
 
 
 def solve(
-    search: Search,
-    milp: Milp,
+    search: Search[Data],
+    milp: Milp[Data],
     solver: str,
     start: Verdict | None,
     *,
@@ -65,15 +67,17 @@ def solve(
     return agreed
 
 
-def _refutes(schedule: Verdict | None, claim: Claim, search: Search) -> bool:
+def _refutes(schedule: Verdict | None, claim: Claim, search: Search[Data]) -> bool:
     """With a user's own rows, the model may rightly charge more for a schedule than the check does."""
     if schedule is None or (search.request.editable and not claim.infeasible):
         return False
     return claim.infeasible or not closes_gap(claim.bound, schedule.measures[search.request.objective])
 
 
-class _Run:
-    def __init__(self, search: Search, milp: Milp, start: Verdict | None, most_nodes: int | None) -> None:
+class _Run(Generic[Data]):
+    """The solver's runs on one matrix."""
+
+    def __init__(self, search: Search[Data], milp: Milp[Data], start: Verdict | None, most_nodes: int | None) -> None:
         self.search, self.milp = search, milp
         self.passes_bounds_on, self.version = False, ""
         holds_every_schedule = not milp.tuning.caveat and not milp.request.editable
@@ -112,7 +116,11 @@ class _Run:
             search.notes += [] if search.stop.is_set() else [f"{outcome.version} {outcome.stopped}."]
         if outcome.values is None:
             return Claim(outcome.bound, infeasible=outcome.finished), False
-        is_start = job.start is not None and job.matrix.objective.at(outcome.values) >= search.value * (1 - 1e-9)
+        is_start = (
+            job.start is not None
+            and search.best is not None
+            and job.matrix.objective.at(outcome.values) >= search.value - 1e-9 * abs(search.value)
+        )
         valid = is_start or self.milp.accept(search, outcome.values, max(search.remaining, _LEAST_COMPLETION_SECONDS))
         return Claim(outcome.bound), outcome.finished and not (valid and closes_gap(search.value, outcome.bound))
 

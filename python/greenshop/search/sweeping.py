@@ -7,13 +7,15 @@ import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Generic
 
 import numpy as np
 
 from gams_models.request import Request
-from greenshop.schedule import Verdict, tidy
+from greenshop.core.measures import DUST, OPTIMAL_GAP, loosened
+from greenshop.core.schedule import Verdict, tidy
+from greenshop.core.search import Data, Search
 from greenshop.search.driver import Driver
-from greenshop.search.state import DUST, OPTIMAL_GAP, Search, loosened
 
 _GRID_POINTS = 27
 _TIMED_OUT = "The time limit stopped the sweep, so points may be missing."
@@ -31,25 +33,32 @@ class _Stretch:
     halved: bool = False  # its middle gave nothing new, so its top is tried next
 
 
-class Sweep:
+class Sweep(Generic[Data]):
+    """`most` is the number of points at which to stop."""
+
     def __init__(
-        self, driver: Driver, objectives: Sequence[str], limits: Mapping[str, float], seconds: float, most: int | None
+        self,
+        driver: Driver[Data],
+        objectives: Sequence[str],
+        limits: Mapping[str, float],
+        seconds: float,
+        most: int | None,
     ) -> None:
         self.driver, self.objectives, self.limits, self.most = driver, list(objectives), dict(limits), most
         self.deadline = time.monotonic() + seconds
-        self.found: list[Search] = []
-        self.failure: Search | None = None  # why there is no point at all
+        self.found: list[Search[Data]] = []
+        self.failure: Search[Data] | None = None  # why there is no point at all
         self.all_proven = True
         self.notes: list[str] = []
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.driver.stop.is_set() else self.deadline - time.monotonic()
+        return 0.0 if self.driver.run.stop.is_set() else self.deadline - time.monotonic()
 
     def run(self) -> bool:
         """Returns whether the front is complete; the notes say why not."""
         through = self._bisect() if len(self.objectives) == 2 else self._grid()
-        if self.driver.stop.is_set() and not through:
+        if self.driver.run.stop.is_set() and not through:
             self.notes.append("Ctrl-C stopped the sweep, so points may be missing.")
         elif not through and not self.notes:
             self.notes.append(_TIMED_OUT)
@@ -57,7 +66,7 @@ class Sweep:
             self.notes.append(_UNPROVEN)
         return through and self.all_proven
 
-    def points(self) -> list[Search]:
+    def points(self) -> list[Search[Data]]:
         """Those that no other is as good as in everything, in the order of the objectives."""
         values = np.array([self._values(point) for point in self.found]).reshape(-1, len(self.objectives))
         kept: list[int] = []
@@ -67,7 +76,7 @@ class Sweep:
                 kept = [*np.array(kept, dtype=int)[~beaten], at]
         return [self.found[at] for at in kept]
 
-    def _values(self, point: Search) -> list[float]:
+    def _values(self, point: Search[Data]) -> list[float]:
         assert point.best is not None
         return [point.best.measures[name] for name in self.objectives]
 

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from gams_models.formulation import Timing
-from greenshop.matrix import Matrix
+from greenshop.core.matrix import Matrix
 
 _TIGHTENING_ROUNDS = 4
 

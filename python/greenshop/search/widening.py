@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 import math
+from typing import Generic
 
-from greenshop.schedule import shown
+from greenshop.core.problem import Problem
+from greenshop.core.schedule import shown
+from greenshop.core.search import Data, Search
 from greenshop.search import proving
-from greenshop.search.milp import Milp, first_schedule
-from greenshop.search.state import Search, loosened
+from greenshop.search.milp import Milp
+from greenshop.search.starting import caps_for, first_schedule
 from greenshop.search.waiting import Waiting, forced_waiting
 
 _MOST_WIDENINGS = 3
 _BLIND_GROWTH = 20  # of the horizon, when there is no schedule to tell how wide it must be
 
 
-class Horizon:
+class Horizon(Generic[Data]):
     """Expands the model as it stands, with room for all the waiting that its releases and lags can force."""
 
-    def __init__(self, milp: Milp) -> None:
-        self.milp = milp
+    def __init__(self, problem: Problem[Data], milp: Milp[Data]) -> None:
+        self.problem, self.milp = problem, milp
         matrix = milp.expand()
         self.waiting = Waiting(0, ())
         if milp.request.editable:
@@ -31,11 +34,8 @@ class Horizon:
         """How much wider it must be to hold every schedule better than `value`. Infinite if that is not known."""
         if not self.waiting.other_rows:
             return 0.0
-        milp, caps = self.milp, dict(self.milp.request.limits)
-        if value < math.inf:
-            caps[milp.request.objective] = min(value, caps.get(milp.request.objective, math.inf))
-        latest = milp.problem.latest_end(milp.data, {name: loosened(cap) for name, cap in caps.items()})
-        return max(latest - milp.horizon, 0)
+        latest = self.problem.latest_end(self.milp.data, caps_for(self.milp.request, value))
+        return max(latest - self.milp.horizon, 0)
 
     def caveat(self) -> str:
         return (
@@ -51,8 +51,9 @@ class Horizon:
         return [*notes, self.caveat()] if self.shortfall(math.inf) else notes
 
 
-def solve_widening(search: Search, milp: Milp, solver: str) -> None:
-    horizon, start = Horizon(milp), first_schedule(search)
+def solve_widening(search: Search[Data], horizon: Horizon[Data], solver: str) -> None:
+    """Solves again on a wider horizon for as long as a better schedule could lie beyond it."""
+    milp, start = horizon.milp, first_schedule(horizon.problem, search)
     for widenings in range(_MOST_WIDENINGS + 1):
         holds = not horizon.shortfall(search.value)
         claim = proving.solve(search, milp, solver, search.best or start, may_prove=holds)

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from greenshop.matrix import Linear, Matrix
+from greenshop.core.matrix import Linear, Matrix
 from greenshop.solvers import highs
 from greenshop.solvers.scaling import scaled
 

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from greenshop.matrix import Linear, Matrix
+from greenshop.core.matrix import Linear, Matrix
 from greenshop.solvers.job import Job, Outcome
 from greenshop.solvers.running import run_as_given
 from greenshop.solvers.scaling import scaled

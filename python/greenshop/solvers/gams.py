@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from greenshop.errors import SolverError
+from greenshop.core.errors import SolverError
+from greenshop.core.matrix import Matrix
 from greenshop.formats import stops
-from greenshop.matrix import Matrix
 from greenshop.solvers.job import ABSOLUTE_GAP, RELATIVE_GAP, Job, Outcome
 
 _WAY_OUT = "Leave out --solver gams: the default route solves the same formulation and needs no licence."

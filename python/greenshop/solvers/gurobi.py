@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from greenshop.errors import SolverError
+from greenshop.core.errors import SolverError
 from greenshop.formats import stops
 from greenshop.formats.solutions.gurobi import status_in_words
 from greenshop.solvers.job import (

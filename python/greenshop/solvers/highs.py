@@ -7,9 +7,9 @@ from typing import Any
 import highspy
 import numpy as np
 
-from greenshop.errors import SolverError
+from greenshop.core.errors import SolverError
+from greenshop.core.matrix import Matrix
 from greenshop.formats.solutions.highs import stop_reason
-from greenshop.matrix import Matrix
 from greenshop.solvers.job import ABSOLUTE_GAP, RELATIVE_GAP, STRICT_TOLERANCE, Job, Outcome, Watch
 
 _Status = highspy.HighsModelStatus

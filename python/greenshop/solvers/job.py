@@ -13,8 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from greenshop.errors import SolverError
-from greenshop.matrix import Matrix
+from greenshop.core.errors import SolverError
+from greenshop.core.matrix import Matrix
 
 # Ten times finer than what greenshop calls optimal.
 RELATIVE_GAP = 1e-7

@@ -10,10 +10,10 @@ import subprocess
 import time
 from pathlib import Path
 
-from greenshop.errors import SolverError
+from greenshop.core.errors import SolverError
+from greenshop.core.processes import GRACE
 from greenshop.formats import stops
 from greenshop.formats.solutions import Solution, read_solution
-from greenshop.processes import GRACE
 from greenshop.solvers import TITLES
 from greenshop.solvers.job import Job, Outcome, Watch, model_folder
 

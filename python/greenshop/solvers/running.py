@@ -12,9 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from greenshop.errors import SolverError
+from greenshop.core.errors import SolverError
+from greenshop.core.processes import GRACE, Child
 from greenshop.formats import stops
-from greenshop.processes import GRACE, Child
 from greenshop.solvers import TITLES
 from greenshop.solvers.job import Job, Outcome, Watch
 from greenshop.solvers.scaling import scaled

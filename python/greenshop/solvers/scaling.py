@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from greenshop.matrix import Linear, Matrix
+from greenshop.core.matrix import Linear, Matrix
 
 # As powers of two: the sizes that are left alone, and the size to which any other is brought.
 _EASY_SIZES, _TARGET_SIZE = (-1, 11), 6

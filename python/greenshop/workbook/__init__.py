@@ -1,1 +1,1 @@
-"""Workbooks: one schema drives reading, errors, templates and the reference. Also results and charts."""
+"""Workbooks as input: reading them against a schema, and writing templates. Also what all sheets look like."""

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from greenshop.errors import suggestion
-from greenshop.schedule import shown
+from greenshop.core.errors import suggestion
+from greenshop.core.faults import Faults
+from greenshop.core.schedule import shown
+from greenshop.core.schema import Column, Content, Table
 from greenshop.workbook import cells, units
-from greenshop.workbook.faults import Faults
-from greenshop.workbook.schema import Column, Content, Table
 from greenshop.workbook.sheets import Sheet, Shown
 
 

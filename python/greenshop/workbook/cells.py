@@ -9,8 +9,8 @@ import re
 import unicodedata
 from typing import Any
 
+from greenshop.core.schema import LARGEST_NUMBER, Column
 from greenshop.workbook.doubts import HOW_TO_GIVE_A_MOMENT
-from greenshop.workbook.schema import LARGEST_NUMBER, Column
 from greenshop.workbook.sheets import Shown, Unusable
 from greenshop.workbook.units import ANY_SPELLING, unit_named
 

@@ -6,9 +6,9 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from greenshop.schedule import shown
-from greenshop.workbook.faults import Faults
-from greenshop.workbook.schema import Record, Table
+from greenshop.core.faults import Faults
+from greenshop.core.schedule import shown
+from greenshop.core.schema import Record, Table
 from greenshop.workbook.sheets import Sheet
 
 _MOST_ROWS_NAMED = 12

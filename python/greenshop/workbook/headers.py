@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from greenshop.core.schema import Column
 from greenshop.workbook import cells, units
-from greenshop.workbook.schema import Column
 from greenshop.workbook.sheets import Sheet
 
 _HEADER_WITHIN = 100  # filled rows

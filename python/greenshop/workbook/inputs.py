@@ -11,7 +11,7 @@ from openpyxl.styles import Alignment
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from greenshop.workbook.schema import LARGEST_NUMBER, SETTINGS, Column, Content, Schema, Square
+from greenshop.core.schema import LARGEST_NUMBER, SETTINGS, Column, Content, Schema, Square
 from greenshop.workbook.sheets import square_rows
 from greenshop.workbook.style import BOLD, add_matrix, add_table
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-from greenshop.errors import closest, suggestion
+from greenshop.core.errors import closest, suggestion
+from greenshop.core.faults import Faults
+from greenshop.core.schema import FORMAT, SETTINGS, Column, Content, Schema
 from greenshop.workbook import cells, doubts
 from greenshop.workbook.cell_reader import CellReader
-from greenshop.workbook.faults import Faults
 from greenshop.workbook.headers import find_header
-from greenshop.workbook.schema import FORMAT, SETTINGS, Column, Content, Schema
 from greenshop.workbook.sheets import Sheet
 from greenshop.workbook.squares import read_square
 from greenshop.workbook.tables import MISSPELT, read_table

@@ -16,7 +16,7 @@ from pathlib import Path
 from openpyxl import Workbook
 from openpyxl.packaging.custom import StringProperty
 
-from greenshop import files
+from greenshop.core import files
 from greenshop.workbook.style import parts_of
 
 _PROPERTIES = "docProps/custom.xml"

@@ -6,11 +6,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from greenshop.schedule import KINDS, Activity, Violation, tidy
+from greenshop.core.faults import Faults
+from greenshop.core.schedule import KINDS, Activity, Violation, tidy
+from greenshop.core.schema import Column, Content, Record, Table
 from greenshop.workbook.cell_reader import CellReader
 from greenshop.workbook.decimals import most_decimals
-from greenshop.workbook.faults import Faults
-from greenshop.workbook.schema import Column, Content, Record, Table
 from greenshop.workbook.sheets import Sheet
 from greenshop.workbook.tables import read_table
 

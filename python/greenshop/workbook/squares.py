@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from greenshop.errors import suggestion
+from greenshop.core.errors import suggestion
+from greenshop.core.schema import Column, Square, Table
 from greenshop.workbook import cells, doubts
 from greenshop.workbook.cell_reader import CellReader
 from greenshop.workbook.headers import Header, find_header, header_text, unit_in_heading
-from greenshop.workbook.schema import Column, Square, Table
 from greenshop.workbook.sheets import Sheet
 from greenshop.workbook.tables import read_table
 

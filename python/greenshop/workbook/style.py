@@ -16,7 +16,7 @@ from openpyxl.chart.shapes import GraphicalProperties
 from openpyxl.styles import Alignment, Font, PatternFill
 from openpyxl.utils import get_column_letter
 
-from greenshop.schedule import tidy
+from greenshop.core.schedule import tidy
 from greenshop.workbook import decimals
 
 BOLD = Font("Calibri", 11, bold=True)

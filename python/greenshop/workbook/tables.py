@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from greenshop.errors import closest
+from greenshop.core.errors import closest
+from greenshop.core.schema import Column, Record, Table, repeated_key
 from greenshop.workbook import cells, doubts, headers
 from greenshop.workbook.cell_reader import CellReader
 from greenshop.workbook.headers import Header
-from greenshop.workbook.schema import Column, Record, Table, repeated_key
 from greenshop.workbook.sheets import Sheet
 from greenshop.workbook.totals import without_totals
 

@@ -14,9 +14,9 @@ from typing import Any
 
 import numpy as np
 
+from greenshop.core.schema import Column
 from greenshop.workbook import cells
 from greenshop.workbook.cell_reader import CellReader
-from greenshop.workbook.schema import Column
 from greenshop.workbook.sheets import Sheet
 
 _WORDS = re.compile(

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass
 
-from greenshop.workbook.faults import Faults
-from greenshop.workbook.schema import Column
+from greenshop.core.faults import Faults
+from greenshop.core.schema import Column
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import greenshop
 import greenshop.algebra
 import greenshop.formats
 from greenshop import InputError
+from greenshop.core.schedule import Verdict, Violation
 from greenshop.problems import PROBLEMS
-from greenshop.schedule import Verdict, Violation
 from support.cases import DATA, FORMULATIONS, MODELS, OPTIMA, SMALLEST, case, edited, instance, near
 from support.solvers import solve_outside
 

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 import greenshop
 from gams_models.labels import safe_labels
 from greenshop.algebra import Container, expand
+from greenshop.core.matrix import Block
 from greenshop.formats import write_model
 from greenshop.formats.names import names_of
 from greenshop.formats.solutions import read_solution
-from greenshop.matrix import Block
 from support.cases import FORMULATIONS, OPTIMA, SMALLEST, case, near
 from support.solvers import SOLVERS, solve_outside
 

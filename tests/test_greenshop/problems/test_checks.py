@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import greenshop
-from greenshop.schedule import Activity
+from greenshop.core.schedule import Activity
 from support.cases import case, instance
 
 

@@ -1,41 +1,36 @@
 """The heuristics, alone: whatever they offer must pass the check, and they must find known optima."""
 
+import importlib
 import time
 
 import numpy as np
 import pytest
 
 import greenshop
-from greenshop.problems.family import bound as family_bound
-from greenshop.problems.family import search as family_search
-from greenshop.problems.flexible_jobshop import search as flexible_search
-from greenshop.problems.flowshop import search as flowshop_search
-from greenshop.problems.jobshop_power import search as power_search
+from greenshop.core.search import Search
+from greenshop.problems.family.search import auto as family_search
+from greenshop.problems.family.search import bound as family_bound
+from greenshop.problems.flexible_jobshop.search import egep
 from greenshop.search import compiling
-from greenshop.search.state import Search
+from greenshop.search.portfolio import Portfolio
 from support.cases import OPTIMA, case, near
 from support.enumeration import ENUMERATORS
 
-_SEARCHES = {
-    "flowshop": flowshop_search,
-    "flowshop-maintenance": flowshop_search,
-    "jobshop-power": power_search,
-    "flexible-jobshop": flexible_search,
-}
+_SEARCHES = [problem for problem in ENUMERATORS if problem != "family"]
 
 
 def local_search_alone(monkeypatch, instance, objective, target, seconds, limits=None):
     """Stops as soon as it reaches the target."""
 
-    def local_only(search, exact, module, local, *shares):
-        kernels = compiling.kernels(module, Search(search.problem, search.data, search.request, 300))
+    def local_only(portfolio, search):
+        assert compiling.wait_for(portfolio.kernels, Search(search.judge, search.data, search.request, 300))
         search.deadline, search.proven_infeasible = time.monotonic() + seconds, False
         search.proven_bound = target
-        local(search, kernels, search.deadline)
+        portfolio.local(search, search.deadline)
 
-    monkeypatch.setattr(_SEARCHES[instance.problem], "exact_then_local", local_only)
-    search = Search(instance._problem, instance._data, instance._request(objective, limits), seconds)
-    instance._problem.methods["auto"](search)
+    monkeypatch.setattr(Portfolio, "run", local_only)
+    search = Search(instance._problem.judge, instance._data, instance._request(objective, limits), seconds)
+    instance._problem.methods["auto"].run(search)
     assert not search.failed_check
     return search
 
@@ -94,6 +89,26 @@ def test_the_dp_agrees_with_a_milp_where_due_dates_are_loose(seed):
     assert (by_dp.status, by_milp.status, by_dp.value) == ("optimal", "optimal", near(by_milp.value))
 
 
+@pytest.mark.parametrize("objective", ["energy", "makespan"])
+def test_evolution_beats_as_many_random_rules(objective, monkeypatch):
+    """Both keep the best rule so far and try equally many. Only breeding from the better ones differs."""
+    monkeypatch.setattr(egep, "_MOST_GENERATIONS", 20)
+    instances = [
+        greenshop.generate("flexible-jobshop", seed=seed, jobs=10, machines=5, operations=4) for seed in range(4)
+    ]
+
+    def total():
+        return sum(greenshop.solve(one, method="egep", objective=objective).value for one in instances)
+
+    evolved = total()
+    monkeypatch.setattr(egep, "_offspring", lambda rng, ranked: ranked)
+    first_generation = total()
+    monkeypatch.setattr(
+        egep, "_offspring", lambda rng, ranked: np.vstack([ranked[:1], egep._random_symbols(rng, len(ranked) - 1)])
+    )
+    assert evolved < total() < first_generation
+
+
 def test_egep_is_repeatable_and_the_hybrid_improves_on_it():
     instance = greenshop.generate("flexible-jobshop", seed=3, jobs=6, machines=4, operations=4)
     first, again, hybrid = (greenshop.solve(instance, method=method, seed=7) for method in ("egep", "egep", "hybrid"))
@@ -110,14 +125,14 @@ def test_egep_is_repeatable_and_the_hybrid_improves_on_it():
 @pytest.mark.parametrize("seed", [2, 4, 7, 12])
 def test_egep_and_the_hybrid_keep_min_and_max_operations(seed):
     instance, _, measures = ENUMERATORS["flexible-jobshop"](seed)
-    egep, hybrid = (greenshop.solve(instance, method=method) for method in ("egep", "hybrid"))
+    evolved, hybrid = (greenshop.solve(instance, method=method) for method in ("egep", "hybrid"))
     if len(measures):
-        assert measures[:, 0].min() - 1e-6 <= hybrid.value <= egep.value + 1e-9
+        assert measures[:, 0].min() - 1e-6 <= hybrid.value <= evolved.value + 1e-9
     else:
-        assert egep.status == hybrid.status == "infeasible"
+        assert evolved.status == hybrid.status == "infeasible"
 
 
 def test_compiled_kernels_are_remembered():
-    name, instance = "greenshop.problems.jobshop_power.kernels", greenshop.new("jobshop-power")
-    module = compiling.kernels(name, Search(instance._problem, instance._data, instance._request(None, None), 300))
-    assert compiling._marker(module).exists()
+    name, instance = "greenshop.problems.jobshop_power.search.kernels", greenshop.new("jobshop-power")
+    assert compiling.wait_for(name, Search(instance._problem.judge, instance._data, instance._request(None, None), 300))
+    assert compiling._marker(importlib.import_module(name)).exists()

@@ -9,7 +9,7 @@ import time
 import pytest
 
 import greenshop
-from greenshop.processes import Child
+from greenshop.core.processes import Child
 from support.cases import ROOT, command, printed_json
 from support.children import tell_of_standard_input
 from support.shapes import SHAPES

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from xml.etree.ElementTree import ParseError
 
-from greenshop import files
-from greenshop.errors import InputError
+from greenshop.core import files
+from greenshop.core.errors import InputError
 from greenshop.formats.solutions import cbc, copt, cplex, cplex_display, glpk, gurobi, highs, plain, xpress
 from greenshop.formats.solutions.solution import CutShort, Solution
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from greenshop.errors import InputError
+from greenshop.core.errors import InputError
+from greenshop.core.matrix import Block, Matrix
 from greenshop.formats.lp import lp_column_order
 from greenshop.formats.names import names_of
 from greenshop.formats.portable import STAMP
 from greenshop.formats.solutions.solution import Solution
-from greenshop.matrix import Block, Matrix
 
 _EDITED = (
     "The workbook has been edited since the export, or the export had other options. "
@@ -27,9 +27,8 @@ class Fit:
     misfit: str | None = None  # how they break the model, in the file of a solver that stopped early
 
 
-def fit(solution: Solution, matrix: Matrix, source: str) -> Fit:
+def fit(solution: Solution, matrix: Matrix, names: np.ndarray, source: str) -> Fit:
     """The values in the order of a stamped matrix's columns. Refuses any that should satisfy it but do not."""
-    names = names_of(matrix.column_blocks)
     values = _by_number(solution, matrix, source) if solution.numbered else _by_name(solution, matrix, names, source)
     same_model = round(values[-1]) == matrix.lower[-1]
     has_stamp = values[-1] != 0
@@ -50,9 +49,9 @@ def carries_stamp(solution: Solution, matrix: Matrix) -> bool:
     return round(solution.named.get(names_of(matrix.column_blocks[-1:])[0], 0)) == matrix.lower[-1]
 
 
-def holds_no_solution(solution: Solution, matrix: Matrix) -> bool:
+def holds_no_solution(solution: Solution, matrix: Matrix, names: np.ndarray) -> bool:
     """For formats with no status, in which a failed run still prints the values of the relaxation."""
-    whole = names_of(matrix.column_blocks)[matrix.integer]
+    whole = names[matrix.integer]
     values = np.array([solution.named.get(name, 0.0) for name in whole])
     return not solution.status and bool((np.abs(values - np.round(values)) > 1e-4).any())
 

@@ -1,21 +1,25 @@
 """Single-machine family scheduling with setups and compressible times."""
 
-from greenshop.problems.family import check, instances, models, search, workbook
-from greenshop.problems.problem import Problem
+from gams_models.family.data import FamilyData
+from greenshop.core.measures import Measure
+from greenshop.core.problem import Method, Problem
+from greenshop.problems.family import check, decoding, instances, schema
+from greenshop.problems.family.search import auto
 
-PROBLEM = Problem(
+PROBLEM = Problem[FamilyData](
     name="family",
     summary="One machine, classes of identical jobs, setups between classes and compressible times",
-    objectives={"cost": "sum of tardiness, compression and setup costs"},
-    schema=workbook.SCHEMA,
-    read=workbook.read,
+    objectives={"cost": Measure("sum of tardiness, compression and setup costs", can_be_negative=False)},
+    schema=schema.SCHEMA,
+    read=schema.read,
     check=check.check,
-    models=models.MODELS,
-    methods={"auto": search.auto, "dp": search.dp},
-    first_schedule=search.first_schedule,
+    models=decoding.MODELS,
+    methods={"auto": Method(auto.auto, serves=("cost",), is_thorough=True), "dp": Method(auto.dp, serves=("cost",))},
+    first_schedule=auto.first_schedule,
     example=instances.example,
     generate=instances.generate,
     size=lambda data: f"{len(data.classes)}x{data.job_count / len(data.classes):.3g}",
     generated_cells=lambda size: size["classes"] * (4 * size["jobs"] + 2 * size["classes"]),
-    latest_end=models.latest_end,
+    parts_of="cost",
+    latest_end=decoding.latest_end,
 )

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gams_models.family.data import FamilyData
+from greenshop.core.schedule import Activity, Verdict, Violation, shown
 from greenshop.problems import rules
-from greenshop.schedule import Activity, Verdict, Violation, shown
 
 MACHINE = "M1"
 

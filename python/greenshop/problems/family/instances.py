@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from greenshop.problems.problem import Tables
+from greenshop.core.problem import Tables
 from greenshop.workbook.sheets import square_rows
 
 _CLASSES = ["class", "nominal time", "minimum time", "compression cost", "compression rate"]

@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from gams_models.family.data import FamilyData
+from greenshop.core.schedule import Activity
 from greenshop.problems.family.check import MACHINE
-from greenshop.schedule import Activity
 
 
 def timetable(

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from gams_models.flexible_jobshop.data import FlexibleData
+from greenshop.core.schedule import Activity, Kind, Verdict, Violation
 from greenshop.problems import rules
-from greenshop.schedule import Activity, Kind, Verdict, Violation
 
 
 def check(data: FlexibleData, activities: Sequence[Activity]) -> Verdict:

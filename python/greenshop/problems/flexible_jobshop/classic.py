@@ -6,10 +6,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 
-from greenshop.errors import InputError
+from greenshop.core.errors import InputError
+from greenshop.core.problem import Tables
 from greenshop.problems.flexible_jobshop.classic_text import Section, chosen_section
 from greenshop.problems.flexible_jobshop.instances import MACHINES, OPERATIONS
-from greenshop.problems.problem import Tables
 
 _MOST_MACHINES = 10_000
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
-from greenshop.errors import InputError, suggestion
+from greenshop.core.errors import InputError, suggestion
 
 _NUMBER = re.compile(r"[-+]?\d+(\.\d*)?")
 _NAME = re.compile(r"instance:? (\S+)", re.IGNORECASE)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from greenshop.problems.problem import Tables
+from greenshop.core.problem import Tables
 
 MACHINES = ["machine", "idle power", "switch energy"]
 OPERATIONS = ["job", "operation", "machine", "duration", "power"]

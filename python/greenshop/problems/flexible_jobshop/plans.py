@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gams_models.flexible_jobshop.data import FlexibleData
+from greenshop.core.schedule import Activity
 from greenshop.problems.routes import in_time_order, starts_and_machines
-from greenshop.schedule import Activity
 
 
 class Plan(NamedTuple):
@@ -39,6 +39,18 @@ class Plan(NamedTuple):
         return off
 
 
+class Weights(NamedTuple):
+    """An objective, as the searches understand it."""
+
+    per_time: float
+    per_energy: float
+
+
+def weights_of(objective: str) -> Weights:
+    """Raises for any other objective, rather than take it for one of these."""
+    return {"makespan": Weights(1.0, 0.0), "energy": Weights(0.0, 1.0)}[objective]
+
+
 def plan_of(data: FlexibleData, schedule: Sequence[Activity]) -> Plan:
     return Plan(*starts_and_machines(data, schedule))
 
@@ -52,6 +64,7 @@ def timetable(data: FlexibleData, plan: Plan) -> list[Activity]:
 
 
 def earliest(data: FlexibleData, order: np.ndarray, machine: np.ndarray) -> Plan:
+    """Each operation, in that order, as early as its job and its machine allow."""
     start, job_free, machine_free = np.zeros(len(data)), [0.0] * len(data.jobs), [0.0] * len(data.machines)
     for operation in order.tolist():
         job, on = data.job[operation], machine[operation]

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from gams_models.flowshop.data import FlowshopData
-from greenshop.errors import suggestion
+from greenshop.core.errors import suggestion
+from greenshop.core.schedule import Activity, Verdict, Violation, shown
 from greenshop.problems import rules
-from greenshop.schedule import Activity, Verdict, Violation, shown
 
 
 def check(data: FlowshopData, activities: Sequence[Activity]) -> Verdict:
@@ -17,7 +17,8 @@ def check(data: FlowshopData, activities: Sequence[Activity]) -> Verdict:
     processing = [row for row in rows if row.kind == "process"]
     found = rules.group_rows(processing, {(job, stage): 1 for job in data.jobs for stage in (1, 2)}, violations)
     numbers = {job: number for number, job in enumerate(data.jobs)}
-    for (job, stage), (row,) in found.items():
+    for (job, number), (row,) in found.items():
+        stage = int(number)
         if row.machine != data.machines[stage - 1] and row.machine in data.machines:
             violations.append(Violation(f"{rules.named(row)} belongs on {data.machines[stage - 1]}.", row, "machine"))
         if row.speed in data.speeds:
@@ -31,7 +32,7 @@ def check(data: FlowshopData, activities: Sequence[Activity]) -> Verdict:
     violations += rules.overlaps(rows)
     routes = [
         (found[job, 1][0], found[job, 2][0])
-        for job in dict.fromkeys(row.job for row in processing)
+        for job in dict.fromkeys(str(row.job) for row in processing)
         if (job, 1) in found and (job, 2) in found
     ]
     for route in routes:

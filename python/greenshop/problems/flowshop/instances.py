@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from greenshop.problems.problem import Tables
+from greenshop.core.problem import Tables
 from greenshop.workbook.sheets import square_rows
 
 # Section 4.1 of the maintenance paper.

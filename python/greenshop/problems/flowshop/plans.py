@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gams_models.flowshop.data import FlowshopData
-from greenshop.schedule import Activity
+from greenshop.core.schedule import Activity
 
 
 class Plan(NamedTuple):

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from gams_models.flowshop.data import FlowshopData
+from greenshop.core.measures import Measure
+from greenshop.core.schedule import shown
+from greenshop.core.schema import Column
 from greenshop.problems import flowshop
-from greenshop.problems.flowshop import models, workbook
+from greenshop.problems.flowshop import decoding, schema
 from greenshop.problems.flowshop_maintenance import instances
-from greenshop.schedule import shown
-from greenshop.workbook.schema import Column
 
 _MACHINE_COLUMNS = (
     Column("maintenance time", "How long one preventive maintenance takes.", unit="minutes"),
@@ -39,12 +40,14 @@ PROBLEM = replace(
     name="flowshop-maintenance",
     summary="The two-machine flow shop with preventive maintenance and common power",
     objectives={
-        "combined": "makespan plus energy",
-        "makespan": "minutes until the last job ends",
-        "energy": "kWh for processing, idling and the rest of the plant",
+        "combined": Measure("makespan plus energy", can_be_negative=False),
+        "makespan": flowshop.MAKESPAN,
+        "energy": Measure(
+            "kWh for processing, idling and the rest of the plant", can_be_negative=False, quantity="energy"
+        ),
     },
-    schema=workbook.schema(_MACHINE_COLUMNS, (_COMMON_POWER,)),
-    models={"tight": models.TIGHT, "paper": models.cyclic("gams_models.flowshop.maintenance", "F", "x", "Y", "C")},
+    schema=schema.schema(_MACHINE_COLUMNS, (_COMMON_POWER,)),
+    models={"tight": decoding.TIGHT, "paper": decoding.cyclic("gams_models.flowshop.maintenance", "F", "x", "Y", "C")},
     example=instances.example,
     generate=instances.generate,
     impossible=_impossible,

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from greenshop.errors import InputError
+from greenshop.core.errors import InputError
+from greenshop.core.problem import Tables
 from greenshop.problems.flowshop import instances as flowshop
-from greenshop.problems.problem import Tables
 
 # Processing times, setup times and power of the three instance types in Table 2. Type 4 is ours.
 _RANGES = {

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from gams_models.jobshop_power.data import PowerData
-from greenshop.problems.jobshop_power.placing import place_in_turn
-from greenshop.schedule import shown
+from greenshop.core.schedule import shown
+from greenshop.problems.jobshop_power.placing import place_in_turn, shop_of
 
 
 def impossible(data: PowerData) -> str | None:
@@ -18,10 +18,10 @@ def impossible(data: PowerData) -> str | None:
         return (
             f"{named(operation)} draws {shown(peaks[operation])} but the limit never exceeds {shown(data.limit.max())}."
         )
-    start = np.zeros(len(data))
+    shop, start = shop_of(data, np.inf), np.zeros(len(data))
     for job in np.unique(data.job[peaks > data.limit[-1]]):
         route = np.arange(*np.searchsorted(data.job, [job, job + 1]))
-        placed = place_in_turn(data, np.inf, route, start)
+        placed = place_in_turn(shop, route, start)
         if placed < len(route):
             operation = route[placed]
             since = (

@@ -9,8 +9,8 @@ from fractions import Fraction
 from itertools import pairwise
 
 from gams_models.jobshop_power.data import PowerData
+from greenshop.core.schedule import Activity, Verdict, Violation, shown
 from greenshop.problems import rules
-from greenshop.schedule import Activity, Verdict, Violation, shown
 
 
 def check(data: PowerData, activities: Sequence[Activity]) -> Verdict:

@@ -1,134 +1,155 @@
-"""Placing operations one after another, each as early as its job, its machine and the power allow."""
+"""Placing operations one after another, each as early as its job, its machine and the power allow.
+
+This is the serial schedule generation of project scheduling (Kelley 1963). The power that is left is kept as a step
+function of time. Numba compiles `place_all` and its steps too, so they are plain loops.
+"""
 
 from __future__ import annotations
 
 import bisect
 import math
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from gams_models.jobshop_power.data import PowerData
-from greenshop.schedule import Activity
+
+_INSTANT = 1e-9  # two moments as close as this are one
+STEPS_PER_SECOND = 2e6  # of `place_all`, when it is not compiled
 
 
-def _room(data: PowerData, cap: float) -> np.ndarray:
-    return np.minimum(data.limit, cap) * (1 + 1e-10)
+class Shop(NamedTuple):
+    job: np.ndarray  # of each operation
+    machine: np.ndarray
+    duration: np.ndarray
+    part_offset: np.ndarray  # [operation, sub-operation]
+    part_duration: np.ndarray
+    draw: np.ndarray
+    limit_from: np.ndarray
+    limit: np.ndarray
 
 
-def placing_arrays(data: PowerData, cap: float) -> tuple[np.ndarray, ...]:
-    room = _room(data, cap)
-    arrays = (
-        data.job,
-        data.machine,
-        data.duration,
-        data.part_offset,
-        data.part_duration,
-        data.draw,
-        data.limit_from,
-        room,
-    )
-    return tuple(np.ascontiguousarray(array, dtype=np.int64 if at < 2 else float) for at, array in enumerate(arrays))
+class _Room(NamedTuple):
+    """The power that is left, in pieces."""
+
+    since: np.ndarray  # when each piece begins; after the last comes infinity
+    power: np.ndarray
+    pieces: np.ndarray  # how many, as an array of one so that it can be changed
+    steps_left: np.ndarray  # of effort, likewise
 
 
-def place_all(arrays: Any, order: np.ndarray, start: np.ndarray, most_steps: float) -> int:
-    """Fills `start`, and returns how many of `order` could be placed within `most_steps` of effort.
+def shop_of(data: PowerData, cap: float) -> Shop:
+    """With no limit above `cap`."""
+    limit = np.minimum(data.limit, cap) * (1 + 1e-10)
+    real = (data.duration, data.part_offset, data.part_duration, data.draw, data.limit_from, limit)
+    return Shop(data.job.astype(np.int64), data.machine.astype(np.int64), *map(np.ascontiguousarray, real))
 
-    Numba compiles this too, so it is plain loops.
-    """
-    job, machine, duration, offset, length, draw, limit_from, limit = arrays
-    size = len(limit)
-    times, room = np.empty(size + 2 * length.size + 2), np.empty(size + 2 * length.size + 2)
-    for period in range(size):
-        times[period], room[period] = limit_from[period], limit[period]
-    times[size] = np.inf
-    job_free, machine_free = np.zeros(job[-1] + 1), np.zeros(len(job))
-    steps = 0
-    for placed in range(len(order)):
-        operation = order[placed]
-        begin = max(job_free[job[operation]], machine_free[machine[operation]])
-        first, part = size - 1, 0
-        while times[first] > begin + 1e-9:
-            first -= 1
-        piece, steps = first, steps + (size - first) * length.shape[1]
-        while part < length.shape[1]:
-            opens = begin + offset[operation, part]
-            closes = opens + length[operation, part] - 1e-9
-            while times[piece + 1] <= opens + 1e-9:
-                piece += 1
-            scan = piece
-            while times[scan] < closes and room[scan] >= draw[operation, part]:
-                scan += 1
-            if times[scan] >= closes or draw[operation, part] == 0:
-                part += 1
-                continue
-            steps += scan - first
-            if scan == size - 1 or steps > most_steps:
-                return placed
-            begin, part, piece = times[scan + 1] - offset[operation, part], 0, first
-        piece = first
-        for part in range(length.shape[1]):
-            if draw[operation, part] > 0:
-                opens = begin + offset[operation, part]
-                for edge in range(2):
-                    moment = opens + edge * length[operation, part]
-                    since = piece
-                    while times[piece + 1] <= moment + 1e-9:
-                        piece += 1
-                    if times[piece] < moment - 1e-9:
-                        for later in range(size, piece, -1):
-                            times[later + 1], room[later + 1] = times[later], room[later]
-                        steps += size - piece
-                        if steps > most_steps:
-                            return placed
-                        size, piece = size + 1, piece + 1
-                        times[piece], room[piece] = moment, room[piece - 1]
-                    for covered in range(since, piece * edge):
-                        room[covered] -= draw[operation, part]
-        if steps > most_steps:
+
+def place_all(shop: Shop, order: np.ndarray, start: np.ndarray, most_steps: float) -> int:
+    """Fills `start`, and returns how many of `order` could be placed within `most_steps` of effort."""
+    periods = len(shop.limit)
+    size = periods + 2 * shop.draw.size + 2
+    room = _Room(np.empty(size), np.empty(size), np.full(1, periods), np.full(1, most_steps))
+    for period in range(periods):
+        room.since[period], room.power[period] = shop.limit_from[period], shop.limit[period]
+    room.since[periods] = np.inf
+    job_free, machine_free = np.zeros(shop.job[-1] + 1), np.zeros(len(shop.job))
+    for placed, operation in enumerate(order):
+        job, machine = shop.job[operation], shop.machine[operation]
+        ready = max(job_free[job], machine_free[machine])
+        piece = _piece_at(room, ready)
+        begin = _earliest_with_power(shop, room, operation, ready, piece)
+        if begin == np.inf or not _take_power(shop, room, operation, begin, piece):
             return placed
         start[operation] = begin
-        job_free[job[operation]] = machine_free[machine[operation]] = begin + duration[operation]
+        job_free[job] = machine_free[machine] = begin + shop.duration[operation]
     return len(order)
 
 
-def place_in_turn(data: PowerData, cap: float, order: np.ndarray, start: np.ndarray) -> int:
+def _piece_at(room: _Room, moment: float) -> int:
+    """Searched from the end, where most operations go."""
+    piece = room.pieces[0] - 1
+    while room.since[piece] > moment + _INSTANT:
+        piece -= 1
+    room.steps_left[0] -= room.pieces[0] - piece
+    return piece
+
+
+def _advanced_to(room: _Room, piece: int, moment: float) -> int:
+    while room.since[piece + 1] <= moment + _INSTANT:
+        piece += 1
+    return piece
+
+
+def _earliest_with_power(shop: Shop, room: _Room, operation: int, begin: float, first_piece: int) -> float:
+    """From `begin` on, which lies in `first_piece`. Infinite if there never is enough."""
+    part, piece = 0, first_piece
+    while part < shop.draw.shape[1]:
+        opens, draw = begin + shop.part_offset[operation, part], shop.draw[operation, part]
+        closes = opens + shop.part_duration[operation, part] - _INSTANT
+        short = piece = _advanced_to(room, piece, opens)
+        while room.since[short] < closes and room.power[short] >= draw:
+            short += 1
+        room.steps_left[0] -= 1 + short - piece
+        if room.since[short] >= closes or draw == 0:
+            part += 1
+            continue
+        room.steps_left[0] -= piece - first_piece
+        if short == room.pieces[0] - 1 or room.steps_left[0] < 0:
+            return np.inf
+        # The part must wait until the shortage is over, and then all parts must be tried again.
+        begin, part, piece = room.since[short + 1] - shop.part_offset[operation, part], 0, first_piece
+    return begin
+
+
+def _take_power(shop: Shop, room: _Room, operation: int, begin: float, piece: int) -> bool:
+    """Returns whether it was done within the effort allowed."""
+    for part in range(shop.draw.shape[1]):
+        if shop.draw[operation, part] > 0 and room.steps_left[0] >= 0:
+            opens = begin + shop.part_offset[operation, part]
+            first = _cut_at(room, piece, opens)
+            piece = _cut_at(room, first, opens + shop.part_duration[operation, part])
+            for covered in range(first, piece):
+                room.power[covered] -= shop.draw[operation, part]
+    return room.steps_left[0] >= 0
+
+
+def _cut_at(room: _Room, piece: int, moment: float) -> int:
+    """Returns the piece that begins at `moment`, which lies in `piece` or later."""
+    piece = _advanced_to(room, piece, moment)
+    if room.since[piece] >= moment - _INSTANT:
+        return piece
+    for later in range(room.pieces[0], piece, -1):
+        room.since[later + 1], room.power[later + 1] = room.since[later], room.power[later]
+    room.steps_left[0] -= room.pieces[0] - piece
+    room.pieces[0] += 1
+    room.since[piece + 1], room.power[piece + 1] = moment, room.power[piece]
+    return piece + 1
+
+
+STEPS = (_piece_at, _advanced_to, _earliest_with_power, _take_power, _cut_at)
+
+
+def place_in_turn(shop: Shop, order: np.ndarray, start: np.ndarray) -> int:
     """As `place_all`, but one operation at a time in the whole shop. That takes next to no effort."""
-    changes, room = data.limit_from.tolist(), _room(data, cap).tolist()
-    clock, every_part = 0.0, (data.part_offset, data.part_duration, data.draw)
+    clock, of_parts = 0.0, (shop.part_offset, shop.part_duration, shop.draw)
     for placed, operation in enumerate(order.tolist()):
-        parts = [part for part in zip(*(array[operation].tolist() for array in every_part), strict=True) if part[2]]
-        while (later := _after_first_shortage(parts, clock, changes, room)) is not None:
+        parts = list(zip(*(array[operation].tolist() for array in of_parts), strict=True))
+        while (later := _after_first_shortage(shop, parts, clock)) is not None:
             if later == math.inf:
                 return placed
             clock = later
-        start[operation], clock = clock, clock + float(data.duration[operation])
+        start[operation], clock = clock, clock + float(shop.duration[operation])
     return len(order)
 
 
-def _after_first_shortage(
-    parts: list[tuple[float, ...]], begin: float, changes: list[float], room: list[float]
-) -> float | None:
+def _after_first_shortage(shop: Shop, parts: list[tuple[float, ...]], begin: float) -> float | None:
     """The start that takes an operation past the first limit that is too low for it; None if there is no such limit."""
+    changes = shop.limit_from
     for offset, length, draw in parts:
-        period = bisect.bisect_right(changes, (begin + offset) * (1 + 1e-14) + 1e-9) - 1
-        while period < len(changes) and changes[period] < begin + offset + length - 1e-9:
-            if room[period] < draw:
-                return changes[period + 1] - offset if period + 1 < len(changes) else math.inf
+        period = bisect.bisect_right(changes, (begin + offset) * (1 + 1e-14) + _INSTANT) - 1
+        while period < len(changes) and changes[period] < begin + offset + length - _INSTANT:
+            if shop.limit[period] < draw:
+                return float(changes[period + 1]) - offset if period + 1 < len(changes) else math.inf
             period += 1
     return None
-
-
-def timetable(data: PowerData, start: np.ndarray) -> list[Activity]:
-    begins = start[:, None] + data.part_offset
-    return [
-        Activity(
-            "process",
-            data.jobs[data.job[operation]],
-            data.number[operation],
-            data.machines[data.machine[operation]],
-            float(begins[operation, part]),
-            float(begins[operation, part] + data.part_duration[operation, part]),
-        )
-        for operation, part in np.argwhere(data.is_part).tolist()
-    ]

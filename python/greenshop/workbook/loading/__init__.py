@@ -13,8 +13,8 @@ from typing import IO, Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from greenshop import files
-from greenshop.errors import InputError
+from greenshop.core import files
+from greenshop.core.errors import InputError
 from greenshop.workbook.loading import limits, ods, xls, xlsx
 from greenshop.workbook.loading.marks import Marks, Survey
 from greenshop.workbook.sheets import Sheet, Shown, is_blank

@@ -1,0 +1,133 @@
+"""Writing files whole or not at all, never over an input, and never over someone's work."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import io
+import itertools
+import logging
+import os
+import secrets
+import tempfile
+import zlib
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from greenshop.core.errors import InputError
+
+PathLike = str | os.PathLike[str]
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
+_MOST_TEXT_BYTES = 1_000_000_000
+LOG = logging.getLogger("greenshop")  # unless a program says otherwise, Python prints its warnings on standard error
+
+Expendable = Callable[[Path], bool]  # whether a file may be replaced; one that may not is moved aside
+
+
+def _always(path: Path) -> bool:
+    return True
+
+
+def check_output(path: PathLike, inputs: Iterable[PathLike | None], suffixes: tuple[str, ...] = ()) -> Path:
+    """Refuse a bad output path before any work is done."""
+    target = Path(path)
+    if suffixes and not target.name.lower().endswith(suffixes):
+        raise InputError(f"{target}: the name must end in {' or '.join(suffixes)}.")
+    for source in inputs:
+        if source is not None and os.path.exists(source) and os.path.exists(target) and target.samefile(source):
+            raise InputError(f"{target}: this is the input, which is never overwritten. Choose another name.")
+    return target
+
+
+def read_bytes(path: PathLike) -> bytes:
+    try:
+        return Path(path).read_bytes()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+
+
+def read_text(path: PathLike) -> str:
+    """Plain or gzipped, in UTF-8 or UTF-16, with any line ends."""
+    content = read_bytes(path)
+    if content.startswith(b"\x1f\x8b"):
+        try:
+            with gzip.open(io.BytesIO(content)) as file:
+                content = file.read(_MOST_TEXT_BYTES + 1)
+        except (EOFError, zlib.error, gzip.BadGzipFile):
+            raise InputError(f"{path}: the file is truncated or damaged: it cannot be unpacked.") from None
+        if len(content) > _MOST_TEXT_BYTES:
+            raise InputError(f"{path}: it unpacks to more than the limit of {_MOST_TEXT_BYTES:,} bytes.")
+    wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return content.decode("utf-16" if wide else "utf-8-sig", errors="replace").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def write(path: PathLike, chunks: Iterable[bytes], is_expendable: Expendable = _always) -> Path:
+    try:
+        return _replace(Path(path), chunks, is_expendable)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}).") from None
+
+
+def write_somewhere(path: PathLike, content: bytes, is_expendable: Expendable = _always) -> Path:
+    """Write to `path` or, if it is open or cannot be written, under another name. Returns where it went."""
+    for candidate in _candidates(Path(path)):
+        try:
+            if not _is_open(candidate):
+                return _replace(candidate, [content], is_expendable)
+        except OSError:
+            continue
+    raise InputError(f"{path}: cannot be written, and neither can any other folder tried.")
+
+
+def copy_beside(source: Path, target: Path) -> Path:
+    """Any other file that has the copy's name is kept."""
+    content = read_bytes(source)
+    return write(target, [content], lambda path: read_bytes(path) == content)
+
+
+def _replace(target: Path, chunks: Iterable[bytes], is_expendable: Expendable) -> Path:
+    target.parent.mkdir(parents=True, exist_ok=True)
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError(13, "it is read-only")
+    partial = target.with_name(f".greenshop-{secrets.token_hex(4)}.partial")
+    try:
+        with partial.open("wb") as file:
+            file.writelines(chunks)
+        if target.is_file() and target.stat().st_size and not is_expendable(target):
+            _move_aside(target)
+        partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+    return target
+
+
+def _move_aside(path: Path) -> None:
+    for number in itertools.count(1):
+        kept = path.with_name(f"{path.stem[:100]}.kept-{number}{path.suffix}")
+        try:
+            kept.touch(exist_ok=False)  # claims the name, even against another greenshop
+        except FileExistsError:
+            continue
+        try:
+            path.replace(kept)
+        except OSError:
+            kept.unlink()
+            raise
+        LOG.warning(
+            "%s was edited, or came from another command, so it was moved to %s.", path, kept, extra={"kept": kept}
+        )
+        return
+
+
+def _is_open(path: Path) -> bool:
+    """Excel and LibreOffice leave an owner file beside what they have open. Only Windows also locks it."""
+    owners = (f"~${path.name}", f".~lock.{path.name}#")
+    return path.exists() and any(os.path.exists(path.with_name(owner)) for owner in owners)
+
+
+def _candidates(path: Path) -> Iterator[Path]:
+    yield path
+    for folder in (path.parent, Path.cwd(), Path.home(), Path(tempfile.gettempdir())):
+        names = (folder / f"{path.stem[:100]}-{number}{path.suffix}" for number in range(2, 10_000))
+        yield next(name for name in names if not os.path.lexists(name))

@@ -1,0 +1,107 @@
+"""What a problem must supply. `Data` is its data class from `gams_models`."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic
+
+import numpy as np
+
+from gams_models.request import Request
+from greenshop.core.faults import Faults
+from greenshop.core.matrix import Values
+from greenshop.core.measures import Measure
+from greenshop.core.schedule import Activity, Verdict
+from greenshop.core.schema import Content, Schema
+from greenshop.core.search import Data, Judge, Search
+
+Row = list[Any]  # of a sheet
+Tables = dict[str, list[Row]]  # the rows of each sheet, header first
+Decisions = Mapping[str, np.ndarray]  # each integer variable over its whole domain
+
+
+@dataclass(frozen=True)
+class Tuning:
+    """A formulation's own arguments, and why it may miss the optimum with them (empty if it cannot)."""
+
+    arguments: Mapping[str, Any] = field(default_factory=dict)
+    caveat: str = ""
+
+
+def untuned(data: object, options: Mapping[str, int]) -> Tuning:
+    """For a formulation with no arguments of its own."""
+    return Tuning()
+
+
+@dataclass(frozen=True)
+class ModelKind(Generic[Data]):
+    """A formulation, and how its variables stand for a schedule. It holds no lambda, for it must be pickled."""
+
+    module: str  # its `build` makes the formulation; imported only when needed, for GAMSPy is slow to load
+    # (data, values, keep the solver's times rather than start everything as early as possible)
+    decode: Callable[[Data, Values, bool], list[Activity]]
+    # (data, request, schedule, tuning); None if the formulation cannot hold that schedule
+    encode: Callable[[Data, Request, Sequence[Activity], Tuning], Decisions | None]
+    nonzeros: Callable[[Data, Tuning], float]  # an estimate that costs no memory
+    options: tuple[str, ...] = ()  # its own, which `tune` turns into arguments
+    tune: Callable[[Data, Mapping[str, int]], Tuning] = untuned
+    is_narrowed: bool = False  # it takes its horizon from a known schedule
+
+
+@dataclass(frozen=True)
+class Method(Generic[Data]):
+    """An algorithm. It is never asked to minimise or to cap a measure that it does not serve."""
+
+    run: Callable[[Search[Data]], None]
+    serves: Collection[str]
+    # It aims at a proof. So it also breaks ties, and a MILP may close a gap that its rounding has left.
+    is_thorough: bool = False
+
+
+@dataclass(frozen=True)
+class Problem(Generic[Data]):
+    name: str
+    summary: str
+    objectives: Mapping[str, Measure]  # the default first
+    schema: Schema
+    read: Callable[[Content, Faults], Callable[[], Data]]  # records faults, and returns what makes the data if none
+    check: Callable[[Data, Sequence[Activity]], Verdict]
+    models: Mapping[str, ModelKind[Data]]  # the best first
+    methods: Mapping[str, Method[Data]]  # the default first; it serves every objective
+    first_schedule: Callable[[Search[Data]], None]  # quick, and with no time limit the same every time
+    example: Callable[[], Tables]
+    generate: Callable[..., Tables]  # (random generator, **size options)
+    generated_cells: Callable[[Mapping[str, int]], int]  # how large those options make the workbook
+    size: Callable[[Data], str]  # instances of one size form a group in `compare`
+    # (text, file name, the instance wanted of several)
+    text_formats: Mapping[str, Callable[[str, str, str | None], Tables]] = field(default_factory=dict)
+    parts_of: str = ""  # the measure that the check splits into parts
+    front: tuple[str, ...] = ()  # the objectives of `pareto` by default
+    machines: Callable[[Data], Sequence[str]] = lambda data: ()  # the lanes of a chart, unless the schedule tells
+    impossible: Callable[[Data], str | None] = lambda data: None  # a plain cause, in a planner's words
+    # A time by which every schedule within these caps on its measures has ended.
+    latest_end: Callable[[Data, Mapping[str, float]], float] = lambda data, caps: math.inf
+    # Where a front can be a continuous curve: the measure to sweep, and the step to take.
+    front_step: Callable[[Data], tuple[str, float] | None] = lambda data: None
+    power_limits: Callable[[Data], list[tuple[float, float]]] | None = None  # if set, charts show the power profile
+
+    @property
+    def judge(self) -> Judge[Data]:
+        return Judge(self.check, self.objectives)
+
+
+@dataclass(frozen=True)
+class Case(Generic[Data]):
+    """One instance of a problem, as it was read."""
+
+    problem: Problem[Data]
+    data: Data
+    content: Content
+    warnings: tuple[str, ...]
+
+    def unit_of(self, measure: str) -> str:
+        """Empty unless the workbook's headers tell."""
+        known = self.problem.objectives.get(measure)
+        return self.content.units.get(known.quantity, "") if known else ""

@@ -1,0 +1,184 @@
+"""One search: its goal, its clock, and the best checked schedule and bound so far."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Generic, TypeVar
+
+from gams_models.request import Request
+from greenshop.core.measures import Measure, closes_gap, is_better, loosened
+from greenshop.core.options import Options
+from greenshop.core.schedule import Activity, Verdict
+
+Data = TypeVar("Data")  # a problem's data class, from gams_models
+_Result = TypeVar("_Result")
+
+_CHECKS_KEPT = 2  # writing a schedule out takes about as long as checking it
+_BRIEF, _MOMENT = 0.1, 0.5  # seconds
+
+
+@dataclass(frozen=True)
+class Claim:
+    """What a solver says that it has proven."""
+
+    bound: float = -math.inf
+    infeasible: bool = False
+
+    def weaker(self, other: Claim) -> Claim:
+        """What holds if either of the two is right."""
+        if self.infeasible or other.infeasible:
+            return other if self.infeasible else self
+        return Claim(min(self.bound, other.bound))
+
+    def settles(self, value: float) -> bool:
+        """Whether nothing is left to search for, with a schedule of that value in hand."""
+        return self.infeasible or (value < math.inf and closes_gap(value, self.bound))
+
+
+@dataclass(frozen=True)
+class Judge(Generic[Data]):
+    """All that a search knows of its problem. It can be sent to another process."""
+
+    check: Callable[[Data, Sequence[Activity]], Verdict]
+    measures: Mapping[str, Measure]
+
+
+@dataclass
+class Run:
+    """What all the searches of one command share."""
+
+    options: Options = field(default_factory=lambda: Options(threads=1))
+    stop: threading.Event = field(default_factory=threading.Event)
+    tools: list[str] = field(default_factory=list)  # solvers and algorithms that took part
+
+
+@dataclass
+class Search(Generic[Data]):
+    """A method calls `offer` with schedules and `prove` with bounds, from any thread, until it is `done`."""
+
+    judge: Judge[Data]
+    data: Data
+    request: Request
+    seconds: float
+    run: Run = field(default_factory=Run)
+    needs_proof: bool = True  # false while ties are broken
+
+    def __post_init__(self) -> None:
+        self.deadline = time.monotonic() + self.seconds
+        self.best: Verdict | None = None
+        self.value = math.inf
+        self.unchecked_value = math.inf  # what a running solver says that it has; only for display
+        self.proven_bound: float | None = None
+        self.proven_infeasible = False
+        self.failed_check = ""
+        self.check_seconds = 0.0  # what the last check took
+        self.nodes: int | None = None
+        self.notes: list[str] = []
+        self._least = self.judge.measures[self.request.objective].least
+        self._lock = threading.Lock()
+
+    @property
+    def threads(self) -> int:
+        return self.run.options.thread_count
+
+    @property
+    def seed(self) -> int:
+        return self.run.options.seed
+
+    @property
+    def stop(self) -> threading.Event:
+        """Set by Ctrl-C."""
+        return self.run.stop
+
+    @property
+    def remaining(self) -> float:
+        """The seconds that are left to search, after those that it takes to check one last schedule."""
+        left = self.deadline - time.monotonic() - _CHECKS_KEPT * self.check_seconds
+        return 0.0 if self.stop.is_set() else max(left, 0.0)
+
+    @property
+    def caps(self) -> dict[str, float]:
+        """What a schedule must be within to be of use: the limits, and the best value so far."""
+        caps = {name: loosened(cap) for name, cap in self.request.limits.items()}
+        return caps | {self.request.objective: min(loosened(self.value), caps.get(self.request.objective, math.inf))}
+
+    @property
+    def bound(self) -> float | None:
+        """None if nothing is proven, or if a schedule in hand disproves what was claimed."""
+        if self.value <= self._least:
+            return self._least
+        if self.proven_bound is None or self.proven_infeasible or not closes_gap(self.proven_bound, self.value):
+            return None
+        return min(self.proven_bound, self.value)
+
+    @property
+    def status(self) -> str:
+        if self.best is None:
+            return "infeasible" if self.proven_infeasible else "unknown"
+        return "optimal" if self.bound is not None and closes_gap(self.value, self.bound) else "feasible"
+
+    @property
+    def settled(self) -> bool:
+        return self.status in ("optimal", "infeasible")
+
+    @property
+    def done(self) -> bool:
+        return self.settled or self.remaining <= 0
+
+    def has_time_for(self, seconds: float) -> bool:
+        """For work that cannot be interrupted, and is thought to take that long. A moment is always granted."""
+        return seconds <= max(self.remaining, _MOMENT)
+
+    def if_in_time(self, work: Callable[[], _Result], share: float) -> _Result | None:
+        """For work that cannot be interrupted. None if it needs more than `share` of the time that is left.
+
+        It then runs on by itself, so it must release the GIL and change nothing.
+        """
+        results: list[_Result] = []
+        thread = threading.Thread(target=lambda: results.append(work()), daemon=True)
+        deadline = time.monotonic() + max(share * self.remaining, _BRIEF)
+        thread.start()
+        while thread.is_alive() and time.monotonic() < deadline and not self.stop.is_set():
+            thread.join(_BRIEF)
+        return results[0] if results else None
+
+    def offer(self, activities: Sequence[Activity]) -> bool:
+        """Check a schedule, and keep it if it is the best yet. Returns whether it is valid and within the limits."""
+        began = time.thread_time()
+        verdict = self.judge.check(self.data, activities)
+        self.check_seconds = time.thread_time() - began
+        if verdict.violations:
+            self.failed_check = verdict.violations[0].message
+            return False
+        return self.adopt(verdict)
+
+    def adopt(self, verdict: Verdict | None) -> bool:
+        """As `offer`, for a schedule that has passed the check already."""
+        if verdict is None or any(verdict.measures[name] > loosened(cap) for name, cap in self.request.limits.items()):
+            return False
+        with self._lock:
+            if is_better(verdict.measures[self.request.objective], self.value):
+                self.best, self.value = verdict, verdict.measures[self.request.objective]
+        return True
+
+    def prove(self, bound: float) -> None:
+        """No schedule within the limits is below `bound`."""
+        with self._lock:
+            if math.isfinite(bound):
+                self.proven_bound = max(self._least if self.proven_bound is None else self.proven_bound, float(bound))
+
+    def believe(self, claim: Claim) -> None:
+        self.prove(claim.bound)
+        self.proven_infeasible |= claim.infeasible and self.best is None
+
+    def forget_proofs(self) -> None:
+        self.proven_bound, self.proven_infeasible = None, False
+
+    def used(self, tool: str) -> None:
+        """The result names it."""
+        if tool and tool not in self.run.tools:
+            self.run.tools.append(tool)

@@ -1,0 +1,1 @@
+"""The searches of this problem. Start with `auto`."""

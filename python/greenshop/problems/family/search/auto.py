@@ -1,0 +1,107 @@
+"""The exact DP where its graph is small enough; otherwise the same DP on corridors around a good sequence.
+
+A corridor is the part of the state graph that the best sequence and some random variants of it pass through. The DP
+finds the best path within it, which may mix all of them. That is the corridor method of Sniedovich and Voß (2006).
+"""
+
+from __future__ import annotations
+
+import time
+
+import numpy as np
+
+from gams_models.family.data import FamilyData
+from greenshop.core.errors import InputError
+from greenshop.core.search import Search
+from greenshop.problems.family.plans import sequence_of, timetable
+from greenshop.problems.family.search import dp as programme
+from greenshop.problems.family.search.bound import lower_bound
+from greenshop.problems.family.search.dispatching import first_sequences, rough_durations
+from greenshop.search.portfolio import in_threads
+
+MOST_STATES = 10_000_000
+_STATES_PER_SECOND = 500_000  # the best pace seen; beyond it an attempt only wastes the heuristic's time
+_WIDEST = 200_000  # jobs in all the sequences of a corridor, which one pass can take in a moment
+_EXACT_SHARE, _BOUND_SHARE = 0.8, 0.1  # of the time that is left
+_TIMED_AT_ONCE_UP_TO = 100  # jobs, for which the first schedule gets its best times too
+_NARROWEST = 12  # sequences that make up a corridor
+
+
+def first_schedule(search: Search[FamilyData]) -> None:
+    data = search.data
+    sequences = first_sequences(search)
+    for sequence in sequences:
+        if search.best is not None and not search.remaining:
+            return
+        search.offer(timetable(data, sequence.tolist(), rough_durations(data, sequence).tolist()))
+    if data.job_count <= _TIMED_AT_ONCE_UP_TO:
+        _follow(search, sequences, search.deadline)
+
+
+def dp(search: Search[FamilyData]) -> None:
+    """The report's exact method alone."""
+    if search.data.state_count > MOST_STATES:
+        raise InputError(
+            f"--method dp would need {search.data.state_count:.3g} states; the limit is {MOST_STATES:,}. "
+            "Leave out --method: auto then turns to a heuristic, which scales to this size."
+        )
+    first_schedule(search)
+    if not _exact(search, search.deadline):
+        search.notes.append("The dynamic programme did not finish, so this schedule is from a dispatching rule.")
+
+
+def auto(search: Search[FamilyData]) -> None:
+    data = search.data
+    first_schedule(search)
+    within_reach = data.state_count <= min(MOST_STATES, _STATES_PER_SECOND * search.remaining)
+    if search.settled or (within_reach and _exact(search, time.monotonic() + _EXACT_SHARE * search.remaining)):
+        return
+    search.notes.append(
+        f"With {data.state_count:.3g} states the exact dynamic programme does not fit the time or the memory, "
+        "so a heuristic was used."
+    )
+    until = time.monotonic() + _BOUND_SHARE * search.remaining
+    search.prove(lower_bound(data, search.value, lambda: min(search.remaining, until - time.monotonic())))
+    search.used("corridor search")
+
+    def improve(rng: np.random.Generator) -> None:
+        width = _NARROWEST
+        while not search.done:
+            assert search.best is not None
+            before, best = search.value, sequence_of(data, search.best.schedule)
+            others = [_perturbed(best, rng) for _ in range(width)]
+            others += [_perturbed(other, rng) for other in others[: width // 2]]
+            _follow(search, [best, *others], search.deadline)
+            # A corridor that holds nothing better is widened, up to what one pass can take in a moment.
+            stuck = search.value >= before and width * data.job_count < _WIDEST
+            width = 2 * width if stuck else _NARROWEST
+
+    if not search.done:
+        _follow(search, first_sequences(search), search.deadline)
+    in_threads(search, improve)
+
+
+def _exact(search: Search[FamilyData], until: float) -> bool:
+    search.used("dynamic programme")
+    cost = _follow(search, [], until)
+    if cost is not None:
+        search.prove(cost)
+    return cost is not None
+
+
+def _follow(search: Search[FamilyData], sequences: list[np.ndarray], until: float) -> float | None:
+    """Offers the best schedule on these sequences' corridor, or with none on the whole graph. Returns its cost."""
+    path = programme.best_path(search.data, sequences, lambda: min(search.remaining, until - time.monotonic()))
+    if path is None:
+        return None
+    search.offer(timetable(search.data, path.sequence, path.durations))
+    return path.cost
+
+
+def _perturbed(sequence: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Moves jobs, or whole runs of one class, by small or large distances."""
+    cuts = np.append(True, sequence[1:] != sequence[:-1]) | (rng.random(len(sequence)) < rng.choice([0, 0.2, 1]))
+    block = np.cumsum(cuts) - 1
+    reach = np.exp(rng.uniform(0, np.log(len(sequence) / 2 + 1)))
+    moves = rng.normal(0, reach, block[-1] + 1) * (rng.random(block[-1] + 1) < min(0.5, 1.5 / reach))
+    return sequence[np.argsort((np.flatnonzero(cuts) + moves)[block], kind="stable")]

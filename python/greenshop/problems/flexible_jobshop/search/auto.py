@@ -1,0 +1,80 @@
+"""`auto` for the flexible job shop: dispatching rules, then CP-SAT around a local search.
+
+The local search is tabu search where only the makespan matters, and simulated annealing where energy does.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from gams_models.flexible_jobshop.data import FlexibleData
+from greenshop.core.search import Search
+from greenshop.problems.flexible_jobshop.plans import Plan, earliest, timetable, weights_of
+from greenshop.problems.flexible_jobshop.search.dispatching import is_affordable, weighted_rules
+from greenshop.problems.flexible_jobshop.search.listing import list_schedule
+from greenshop.search.portfolio import Portfolio
+
+_FIRST_SHARE, _AT_ONCE, _LONGEST_PLANNED = 0.4, 0.5, 600.0  # for the rules: a share of the time limit, and seconds
+_CP_SECONDS_PER_OPTION = 2e-4  # to build the model and for CP-SAT to load it, which cannot be interrupted
+_LARGE_FROM_OPTIONS = 1000  # from there on, CP-SAT adds little to annealing
+
+
+def first_schedule(search: Search[FlexibleData]) -> None:
+    """The best of the dispatching rules that meets the limits, and a simple bound."""
+    data, weights = search.data, weights_of(search.request.objective)
+    makespan = max(data.longest_job, data.shortest.sum() / data.able.any(axis=0).sum())
+    energy = data.least_energy.sum() + data.common_power * makespan
+    search.prove(weights.per_time * makespan + weights.per_energy * energy)
+    if not is_affordable(data, max(_FIRST_SHARE * min(search.seconds, _LONGEST_PLANNED), _AT_ONCE)):
+        if search.best is None:
+            search.offer(timetable(data, list_schedule(data, search.request.objective)))
+        return
+    rules = weighted_rules(data)
+    for rule in np.argsort(rules.measures[search.request.objective], kind="stable"):
+        if search.offer(timetable(data, rules.plan(rule))) or search.done:
+            return
+
+
+def auto(search: Search[FlexibleData]) -> None:
+    first_schedule(search)
+    if search.request.objective == "makespan" and not search.request.limits:
+        portfolio = Portfolio(_exact, _tabu_search, f"{__package__}.tabu_kernels", opening=0.12, closing=0.08)
+    elif search.data.able.sum() > _LARGE_FROM_OPTIONS:
+        portfolio = Portfolio(_exact, _anneal, f"{__package__}.annealing_kernels", opening=0.05, closing=0.05)
+    else:
+        portfolio = Portfolio(_exact, _anneal, f"{__package__}.annealing_kernels", opening=0.12, closing=0.15)
+    portfolio.run(search)
+
+
+# These three import late, because OR-Tools and numba are slow to load and a small instance may need neither.
+
+
+def _exact(search: Search[FlexibleData], seconds: float) -> bool:
+    from greenshop.problems.flexible_jobshop.search import cp, timing
+
+    data, is_metered = search.data, search.request.needs("energy")
+    if not search.has_time_for(data.able.sum() * _CP_SECONDS_PER_OPTION):
+        return False
+    found: list[Plan] = []
+
+    def offer(plan: Plan, is_exact: bool) -> None:
+        rounded_order = np.lexsort((np.arange(len(data)), plan.durations(data) > 0, plan.start))
+        found.append(plan if is_exact and is_metered else earliest(data, rounded_order, plan.machine))
+        search.offer(timetable(data, found[-1]))
+
+    finished = cp.solve(search, seconds, offer)
+    if finished and found and not search.done and is_metered:
+        timing.retime(search, found[-1], search.remaining / 4)
+    return finished
+
+
+def _tabu_search(search: Search[FlexibleData], until: float) -> None:
+    from greenshop.problems.flexible_jobshop.search.memetic import Memetic
+
+    Memetic(search, until).run()
+
+
+def _anneal(search: Search[FlexibleData], until: float) -> None:
+    from greenshop.problems.flexible_jobshop.search.annealing import anneal
+
+    anneal(search, until)

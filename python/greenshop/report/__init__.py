@@ -1,0 +1,1 @@
+"""Results for people: the sheets of a result workbook, and charts."""

@@ -1,0 +1,38 @@
+"""The rules of CONTRIBUTING.md that no linter checks."""
+
+import ast
+import pickle
+import re
+
+import pytest
+
+from greenshop.problems import PROBLEMS
+from support.cases import ROOT
+
+PACKAGE = ROOT / "python" / "greenshop"
+
+
+def test_no_function_has_a_body_of_60_lines():
+    lengths = {
+        f"{path.name}:{node.name}": node.end_lineno - node.body[0].lineno + 1
+        for folder in (ROOT / "python", ROOT / "gams_models")
+        for path in folder.rglob("*.py")
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.FunctionDef)
+    }
+    assert len(lengths) > 500
+    assert {name: length for name, length in lengths.items() if length >= 60} == {}
+
+
+def test_problems_and_searches_are_typed():
+    sources = [
+        path.read_text(encoding="utf-8") for name in ("problems", "search") for path in (PACKAGE / name).rglob("*.py")
+    ]
+    assert sum(len(re.findall(r"\bAny\b", source)) for source in sources) <= 30
+
+
+@pytest.mark.parametrize("problem", PROBLEMS.values(), ids=PROBLEMS)
+def test_a_problem_keeps_what_shared_code_relies_on(problem):
+    default = next(iter(problem.methods.values()))
+    assert default.is_thorough and set(problem.objectives) <= set(default.serves)
+    assert pickle.loads(pickle.dumps((problem.judge, dict(problem.models))))[0] == problem.judge
