@@ -22,6 +22,7 @@ class Timing:
     horizon: float  # every schedule that ends by then is in the model
     moments: tuple[str, ...]  # points in time
     waits: tuple[str, ...] = ()  # all else that grows when a schedule waits
+    overhang: float = 0.0  # by how much the schedules that wait as long as it allows may end later
 
 
 @dataclass

@@ -69,7 +69,8 @@ def build(gms: Container, data: FamilyData, request: Request) -> Formulation:
         + Sum(a, fee[a] * y[a])
     )
     notation = NOTATION | {"t_min": r"t^{\min}", "t_max": r"t^{\max}"}
-    timing = Timing(float(data.counts @ data.minimum_time) + request.extra_time, moments=("C",), waits=("T", "L", "w"))
+    least = float(data.counts @ data.minimum_time)
+    timing = Timing(least + request.extra_time, moments=("C",), waits=("T", "L", "w"), overhang=data.horizon - least)
     return Formulation(gms, "Family scheduling: flow through the state graph", {"cost": cost}, timing, notation)
 
 

@@ -57,7 +57,7 @@ class _Symbols:
 def build(gms: Container, data: FlexibleData, request: Request, events: int, delta_n: int = 0) -> Formulation:
     sym = _Symbols(gms, data, request, events, delta_n)
     _allocation(gms, sym)
-    _machine_times(gms, sym)
+    _machine_times(gms, sym, request)
     _state_times(gms, sym)
 
     n, n_p, i, j, alpha, PC, EO, beta, w = sym.n, sym.n_p, sym.i, sym.j, sym.alpha, sym.PC, sym.EO, sym.beta, sym.w
@@ -105,7 +105,7 @@ def _allocation(gms: Container, sym: _Symbols) -> None:
     most[j] = Sum(sym.runs(i), w[i, j, n, n_p]) <= N_max[j]
 
 
-def _machine_times(gms: Container, sym: _Symbols) -> None:
+def _machine_times(gms: Container, sym: _Symbols, request: Request) -> None:
     """(5)-(9)"""
     n, n_p, i, j, span, I, alpha, PU, EO = sym.n, sym.n_p, sym.i, sym.j, sym.span, sym.I, sym.alpha, sym.PU, sym.EO
     M, w, x, Ts, Tf, ES = sym.M, sym.w, sym.x, sym.Ts, sym.Tf, sym.ES
@@ -115,8 +115,9 @@ def _machine_times(gms: Container, sym: _Symbols) -> None:
         Domain(i, n_p).where[I[i, j] & span[n, n_p]], alpha[i, j] * w[i, j, n, n_p]
     )
 
+    # An added row may forbid switching off, so standby must then be open to any gap.
     worthwhile = Equation(gms, "eq06_worthwhile", domain=[j, n], description="(6) standby costs at most a switch-off")
-    worthwhile[j, n] = ES[j, n] <= EO[j] * x[j, n]
+    worthwhile[j, n] = ES[j, n] <= (M * PU[j] if request.editable else EO[j]) * x[j, n]
 
     gap = Ts[j, n] - Tf[j, n.lag(1)]
     at_most = Equation(gms, "eq07_standby_at_most", domain=[j, n], description="(7) standby energy, from above")

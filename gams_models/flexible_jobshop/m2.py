@@ -40,7 +40,9 @@ class _Symbols:
         self.N_max = table(gms, "N_max", [j], data.max_operations, "most operations")
         self.beta = table(gms, "beta", [], data.common_power, "indirect power")
         self.H = table(gms, "H", [], horizon, "the horizon")
-        longest, head = np.minimum(horizon, data.break_even), _by_job(data, data.work_before(data.shortest))
+        # An added row may forbid switching off, so standby must then be open to any gap.
+        longest = np.minimum(horizon, np.where(request.editable, np.inf, data.break_even))
+        head = _by_job(data, data.work_before(data.shortest))
         self.longest = table(gms, "longest", [j], longest, "min(H, EO/PU), or H if PU is 0")
         self.head = table(gms, "head", [k, l], head, "shortest time of the earlier operations")
 

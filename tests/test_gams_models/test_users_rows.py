@@ -160,3 +160,59 @@ def test_where_the_horizon_may_matter_nothing_is_claimed_and_the_row_is_named(tm
         assert (result.status in ("feasible", "unknown"), result.bound) == (True, None)
         assert any(note.startswith("ratio could force waiting") for note in result.notes)
     assert written.notes[0].startswith("ratio could force waiting")
+
+
+@pytest.mark.parametrize(("big", "unit"), [(1e9, 1), (1e6, 1 / 60)])
+@pytest.mark.parametrize(("problem", "name"), [pair for pair in FORMULATIONS if pair != ("flexible-jobshop", "m1")])
+def test_a_huge_big_m_of_the_users_lets_no_job_work_through_a_break(problem, name, big, unit):
+    """The break is from 5 to 20, so only A or B fits before it. The ends are 3, 24, 30 or 4, 23, 29."""
+    times = [3, 4, 6]
+    model = formulated(problem, name, times, unit)
+    for job, time in zip(JOBS, times, strict=True):
+        end, is_after = (
+            end_of(model, problem, name, job, time * unit),
+            gp.Variable(model.container, f"y{job}", "binary"),
+        )
+        gp.Equation(model.container, f"before{job}", definition=end <= 5 * unit + big * is_after)
+        gp.Equation(model.container, f"after{job}", definition=end >= (20 + time) * unit - big * (1 - is_after))
+    result = model.solve()
+    assert (result.status, result.value / unit) == ("optimal", near(4 + 23 + 29 if problem == "family" else 29))
+
+
+def test_decisions_that_break_a_users_row_are_never_accepted(monkeypatch):
+    monkeypatch.setattr("greenshop.search.widening.with_modest_big_ms", lambda matrix, *rest: matrix)
+    model = formulated("flowshop", "tight", [3, 4, 6], 1)
+    for job, time in zip(JOBS, [3, 4, 6], strict=True):
+        is_after = gp.Variable(model.container, f"y{job}", "binary")
+        gp.Equation(model.container, f"before{job}", definition=model["c"][job, "M"] <= 5 + 1e9 * is_after)
+        gp.Equation(model.container, f"after{job}", definition=model["c"][job, "M"] >= 20 + time - 1e9 * (1 - is_after))
+    result = model.solve()
+    assert (result.value or 29) >= 29 - 1e-5 and (result.bound or 0) <= 29 + 1e-5
+
+
+def idle_between():
+    tables = {
+        "Machines": [["machine", "idle power", "switch energy"], ["A", 2, 10], ["B", 0, 0]],
+        "Operations": [
+            ["job", "operation", "machine", "duration", "power"],
+            *(["J", *row, 2] for row in ((1, "A", 5), (2, "B", 20), (3, "A", 5))),
+        ],
+    }
+    return instance("flexible-jobshop", tables, common_power=0)
+
+
+@pytest.mark.parametrize(("name", "variable", "value"), [("m1", "x", 1), ("m2", "z", 0), ("tight", "z", 0)])
+def test_forbidding_a_switch_off_is_not_infeasible_and_the_result_says_what_it_shows(name, variable, value):
+    """Processing takes 60. The gap on A takes 40 on standby, or 10 if it is off."""
+    model = greenshop.formulate(idle_between(), name)
+    model[variable].fx[...] = value
+    result = model.solve()
+    assert (result.status, result.value, result.notes[0][:21]) == ("feasible", 70, "The model charges 100")
+
+
+def test_a_row_or_a_bound_on_a_column_that_the_formulation_lacks_gets_a_note():
+    model = greenshop.formulate(idle_between(), "tight")
+    model["w"].fx["J_1", "B"] = 1
+    gp.Equation(model.container, "mine", definition=model["x"]["J_3", "J_1"] == 1)
+    notes = model.solve().notes
+    assert [note.partition(" is in none")[0] for note in notes] == ["x(J_3,J_1)", 'What `w.fx("J_1","B") = 1;` bounds']

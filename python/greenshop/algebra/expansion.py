@@ -37,18 +37,24 @@ def expand(model: gp.Model, expressions: Mapping[str, Any] | None = None) -> Mat
     Scalar linear `expressions` are expanded over the same columns, into `Matrix.expressions`.
     Raises `UnsupportedError`, naming the statement, for anything outside the linear subset.
     """
-    return expand_with(model, expressions or {}, {})
+    return expand_with(model, expressions or {}, {})[0]
 
 
-def expand_with(model: gp.Model, expressions: Mapping[str, Any], replaced: Mapping[str, Any]) -> Matrix:
-    """As `expand`, but as if the named sets and parameters had always had these records."""
+def expand_with(
+    model: gp.Model, expressions: Mapping[str, Any], replaced: Mapping[str, Any]
+) -> tuple[Matrix, dict[int, str]]:
+    """As `expand`, but as if the named sets and parameters had always had these records.
+
+    Also returns the statements, by their number, that bound only columns which the matrix does not have.
+    """
     if not isinstance(model.container, Container):
         raise UnsupportedError("only a model built in a greenshop.algebra.Container can be expanded")
     if model._limited_variables or model._matches or model._indicator_equations:
         raise UnsupportedError(f"model {model.name}: limited variables, matches and indicators are not expanded")
     with np.errstate(all="ignore"):  # what is not finite is refused by name below
-        matrix = _Expansion(model.container, replaced).matrix(model, expressions)
-    return matrix.relaxed() if model.problem.name in _RELAXED_PROBLEMS else matrix
+        expansion = _Expansion(model.container, replaced)
+        matrix = expansion.matrix(model, expressions)
+    return matrix.relaxed() if model.problem.name in _RELAXED_PROBLEMS else matrix, expansion.idle_bounds
 
 
 def equations_of(model: gp.Model) -> list[Any]:
@@ -82,6 +88,7 @@ class _Expansion:
         self.axes = {name: self._axes(variable) for name, variable in self.variables.items()}
         self.keys: dict[str, np.ndarray] = {}
         self.blocks: dict[str, Block] = {}
+        self.idle_bounds: dict[int, str] = {}
 
     def matrix(self, model: gp.Model, expressions: Mapping[str, Any]) -> Matrix:
         equations = [self._equation(equation) for equation in equations_of(model)]
@@ -221,10 +228,12 @@ class _Expansion:
                 raise UnsupportedError(f"variable {name}: {kind} cannot be expanded")
             lower[block.span], upper[block.span] = _TYPE_BOUNDS.get(variable.type, (0, 0))
             integer[block.span] = variable.type in ("binary", "integer")
-        for bound in self.bounds:
+        for number, bound in enumerate(self.bounds):
             self.database.records = bound.records
             with _naming(f"`{tree.text(bound.statement)}`"):
                 attribute, places, values = self._assigned(bound.statement)
+            if not len(places):
+                self.idle_bounds[number] = tree.text(bound.statement).strip()
             if attribute != "up":
                 lower[places] = values
             if attribute != "lo":

@@ -14,8 +14,9 @@ class Snapshot:
     def __init__(self, container: Container) -> None:
         self._container = container
         self._records = _records_of(container)
+        self.variables = {variable.name for variable in container.getVariables()}
         self._definitions = dict(container._definitions)
-        self._bound_count = len(container._bounds)
+        self.bound_count = len(container._bounds)
 
     def equations_since(self) -> set[str]:
         """The names of those that have been defined, or defined anew."""
@@ -23,7 +24,7 @@ class Snapshot:
         return {name for name, definition in definitions.items() if self._definitions.get(name) is not definition}
 
     def variables_bounded_since(self) -> set[str]:
-        statements = (bound.statement for bound in self._container._bounds[self._bound_count :])
+        statements = (bound.statement for bound in self._container._bounds[self.bound_count :])
         return {tree.symbol_of(tree.split_condition(statement.left)[0]).name for statement in statements}
 
     def differences_in(self, other: Container) -> dict[str, Any]:

@@ -79,6 +79,7 @@ class _Import(Generic[Data]):
             self._take_optimal()
         else:
             self._take_feasible()
+        search.notes += self.horizon.remarks(search)
 
     def _caveat(self) -> str:
         """Why even a true proof for the model would not hold for the problem."""
@@ -118,6 +119,8 @@ class _Import(Generic[Data]):
             search.notes.append("The file does not show that it is for this very model, so the status stays unknown.")
         elif not self._caveat():
             search.proven_infeasible = self._is_trusted()
+            if search.proven_infeasible:
+                search.notes.append(f"That is {self.solver}'s claim alone. It is void if the run had a cutoff.")
 
     def _take_feasible(self) -> None:
         solution, solver = self.solution, self.solver[0].upper() + self.solver[1:]

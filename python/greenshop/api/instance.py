@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import math
 import os
 from collections.abc import Mapping, Sequence
@@ -125,8 +126,13 @@ def from_sheets(sheets: Sequence[Sheet], faults: Faults, path: Path | None) -> I
     problem = PROBLEMS[content.settings["problem"]]
     make_data = problem.read(content, faults)
     faults.raise_any()
-    origin = str(path.resolve()) if path else f"{problem.name} from {faults.source}"
+    origin = str(path.resolve()) if path else f"{faults.source} {_digest(sheets)}"
     return Instance(problem.name, path, tuple(dict.fromkeys(faults.warnings)), content, make_data(), origin)
+
+
+def _digest(sheets: Sequence[Sheet]) -> str:
+    """Tables have no path, so only their content tells one instance from another."""
+    return hashlib.sha256(repr([(sheet.name, sheet.rows) for sheet in sheets]).encode(errors="replace")).hexdigest()
 
 
 def as_instance(book: Book) -> Instance:

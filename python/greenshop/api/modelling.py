@@ -101,8 +101,9 @@ class Model:
         driver = Driver(instance._problem, instance._data, options, self._chosen)
         with driver.running():
             search, self._milp.solution = driver.search(self._milp.request, seconds), None
-            solve_widening(search, self._horizon(), solver)
-        search.notes += filter(None, [self._milp.tuning.caveat])
+            horizon = self._horizon()
+            solve_widening(search, horizon, solver)
+        search.notes += filter(None, [self._milp.tuning.caveat, *horizon.remarks(search)])
         if search.status == "infeasible":
             search.notes.append(instance._problem.impossible(instance._data) or "No schedule keeps all rows.")
         return result_of(instance, search, driver, "formulate")

@@ -31,6 +31,7 @@ class Milp(Generic[Data]):
         self.formulation = self._build(algebra.Container(), request)
         self.as_built, self.built_extra_time = Snapshot(self.formulation.container), request.extra_time
         self._matrix: Matrix | None = None
+        self.idle_bounds: list[str] = []  # the user's, on columns that are in no row
         self.solution: tuple[Matrix, np.ndarray] | None = None  # the values of the best schedule accepted
 
     def _build(self, container: gp.Container, request: Request) -> Formulation:
@@ -48,6 +49,10 @@ class Milp(Generic[Data]):
     def matrix(self) -> Matrix:
         return self._matrix or self.expand()
 
+    @matrix.setter
+    def matrix(self, equivalent: Matrix) -> None:
+        self._matrix = equivalent
+
     @property
     def horizon(self) -> float:
         """The matrix holds every schedule that ends by then."""
@@ -61,7 +66,8 @@ class Milp(Generic[Data]):
         self.request = replace(self.request, extra_time=self.built_extra_time if extra_time is None else extra_time)
         wider = None if extra_time is None else self._build(algebra.Container(), self.request).container
         replaced = {} if wider is None else self.as_built.differences_in(wider)
-        self._matrix = expand_with(self.model(), self.formulation.measures, replaced)
+        self._matrix, idle = expand_with(self.model(), self.formulation.measures, replaced)
+        self.idle_bounds = [text for number, text in idle.items() if number >= self.as_built.bound_count]
         return self._matrix
 
     def start_from(self, schedule: Sequence[Activity], seconds: float) -> np.ndarray | None:
@@ -82,6 +88,8 @@ class Milp(Generic[Data]):
         values = values[: self.matrix.columns]
         ties = [linear for name, linear in self.matrix.expressions.items() if name != self.request.objective]
         exact = complete(self.matrix, values, seconds, ties)
+        if exact is None and self.request.editable:
+            return False  # the check knows no added rows, so nothing else would notice that one is broken
         if exact is None:
             exact = np.where(self.matrix.integer, np.round(values), values)
         before = search.best

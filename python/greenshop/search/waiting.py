@@ -9,7 +9,7 @@ Deadlines, caps and rows without times never object. For any other row nothing i
 from __future__ import annotations
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -18,6 +18,7 @@ from gams_models.formulation import Timing
 from greenshop.core.matrix import Matrix
 
 _TIGHTENING_ROUNDS = 4
+_NEEDLESSLY_BIG = 10  # times what would do
 
 
 @dataclass(frozen=True)
@@ -58,6 +59,36 @@ def forced_waiting(matrix: Matrix, timing: Timing, equations: Collection[str], b
     # There are no more idle stretches than moments, and none is kept longer than the longest lag.
     lagging = min(sum(lags.values()), int(is_moment.sum()) * max(lags.values(), default=0))
     return Waiting(release + lagging, tuple(dict.fromkeys(others)))
+
+
+def with_modest_big_ms(matrix: Matrix, timing: Timing, equations: Collection[str], latest: float) -> Matrix:
+    """The user's own big-Ms cut down to what moments up to `latest` need. At 1e9, a solver's 0.000001 is a thousand."""
+    is_moment, is_wait = _columns_of(matrix, timing.moments), _columns_of(matrix, timing.waits)
+    lower, upper = _ranges(matrix, is_moment | is_wait)
+    upper = np.where(is_moment, np.minimum(upper, latest), upper)
+    is_binary = matrix.integer & (matrix.lower == 0) & (matrix.upper == 1)
+    lower[is_binary], upper[is_binary] = 0, 1
+    rows, row_lower, row_upper = matrix.coefficients.copy(), matrix.row_lower.copy(), matrix.row_upper.copy()
+    own = (range(block.span.start, block.span.stop) for block in matrix.row_blocks if block.name in equations)
+    for row in (row for numbers in own for row in numbers if row_lower[row] != row_upper[row]):
+        entries = slice(rows.indptr[row], rows.indptr[row + 1])
+        sign, sides = (1, row_upper) if np.isfinite(row_upper[row]) else (-1, row_lower)
+        columns, weights = rows.indices[entries], sign * rows.data[entries]
+        ends = np.where(weights > 0, upper[columns], lower[columns])
+        sides[row] = sign * _cut_down(weights, ends, is_binary[columns], sign * sides[row])
+        rows.data[entries] = sign * weights
+    return replace(matrix, coefficients=rows, row_lower=row_lower, row_upper=row_upper)
+
+
+def _cut_down(weights: np.ndarray, ends: np.ndarray, is_binary: np.ndarray, side: float) -> float:
+    """For `weights @ x <= side`, in which each x is worst at its end. Changes the weights, and returns the new side."""
+    excess = weights @ ends - side  # no binary needs to take off more than this to switch the row off
+    if not 0 < excess < np.inf:
+        return side
+    is_big = is_binary & (np.abs(weights) > _NEEDLESSLY_BIG * excess)
+    side -= (weights[is_big & (weights > 0)]).sum()
+    weights[is_big] = np.sign(weights[is_big]) * excess
+    return float(side + weights[is_big & (weights > 0)].sum())
 
 
 def _columns_of(matrix: Matrix, names: Collection[str]) -> np.ndarray:

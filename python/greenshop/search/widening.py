@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 from typing import Generic
 
+import numpy as np
+
+from greenshop.core.measures import closes_gap
 from greenshop.core.problem import Problem
 from greenshop.core.schedule import shown
 from greenshop.core.search import Data, Search
 from greenshop.search import proving
 from greenshop.search.milp import Milp
 from greenshop.search.starting import caps_for, first_schedule
-from greenshop.search.waiting import Waiting, forced_waiting
+from greenshop.search.waiting import Waiting, forced_waiting, with_modest_big_ms
 
 _MOST_WIDENINGS = 3
 _BLIND_GROWTH = 20  # of the horizon, when there is no schedule to tell how wide it must be
@@ -29,6 +32,9 @@ class Horizon(Generic[Data]):
             self.waiting = forced_waiting(matrix, milp.formulation.timing, *added)
         if self.waiting.time > milp.request.extra_time:
             milp.expand(self.waiting.time)
+        if milp.request.editable and not self.waiting.other_rows:
+            timing, rows = milp.formulation.timing, milp.as_built.equations_since()
+            milp.matrix = with_modest_big_ms(milp.matrix, timing, rows, milp.horizon + timing.overhang)
 
     def shortfall(self, value: float) -> float:
         """How much wider it must be to hold every schedule better than `value`. Infinite if that is not known."""
@@ -48,7 +54,41 @@ class Horizon(Generic[Data]):
         """For a file that is written from the model."""
         widened = f"The horizon and the big-Ms were widened by {shown(self.waiting.time)}, for the added rows."
         notes = [widened] if self.waiting.time > self.milp.built_extra_time else []
-        return [*notes, self.caveat()] if self.shortfall(math.inf) else notes
+        return [*notes, *[self.caveat()] * bool(self.shortfall(math.inf)), *self._without_effect()]
+
+    def remarks(self, search: Search[Data]) -> list[str]:
+        """For a result: where it may not be what the added rows were meant to give."""
+        remarks = self._without_effect()
+        if self.milp.request.editable and self.milp.solution is not None:
+            matrix, values = self.milp.solution
+            if not closes_gap(charged := matrix.objective.at(values), search.value):
+                remarks.append(
+                    f"The model charges {shown(charged)} for this schedule, but its times and machines give "
+                    f"{shown(search.value)}. Setups, standby and switch-offs are worked out afresh from those, "
+                    "so a row on anything else does not show in the schedule."
+                )
+        return remarks
+
+    def _without_effect(self) -> list[str]:
+        """A formulation has columns only where it needs them, such as x for one order of each pair."""
+        milp, matrix = self.milp, self.milp.matrix
+        if not milp.request.editable:
+            return []
+        is_own_row, added = np.ones(matrix.rows), milp.as_built.equations_since()
+        for block in matrix.row_blocks:
+            is_own_row[block.span] = block.name not in added
+        is_tied = (is_own_row @ abs(matrix.coefficients) != 0) | (matrix.objective.coefficients != 0)
+        for linear in matrix.expressions.values():
+            is_tied |= linear.coefficients != 0
+        loose = [
+            f"{block.name}({','.join(block.labels(block.start + int(is_tied[block.span].argmin())))})"
+            for block in matrix.column_blocks
+            if block.name in milp.as_built.variables and not is_tied[block.span].all()
+        ]
+        names = [*loose, *(f"What `{statement}` bounds" for statement in milp.idle_bounds)]
+        return [
+            f"{name} is in none of the formulation's own rows, so it has no effect on the schedule." for name in names
+        ]
 
 
 def solve_widening(search: Search[Data], horizon: Horizon[Data], solver: str) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 
 from greenshop.core.schema import LARGEST_NUMBER, Column
 from greenshop.workbook.doubts import HOW_TO_GIVE_A_MOMENT
-from greenshop.workbook.sheets import Shown, Unusable
+from greenshop.workbook.sheets import Formatted, Shown, Unusable
 from greenshop.workbook.units import ANY_SPELLING, unit_named
 
 _DATES = (datetime.date, datetime.time, datetime.timedelta)
@@ -68,8 +68,10 @@ def unformatted(value: Any) -> str:
     return label(float(value)) if isinstance(value, Shown) else ""
 
 
-def as_it_stands(value: Any) -> Any:
+def as_it_stands(value: Any, number_format: str | None = None) -> Any:
     """A cell that is only passed on, as it should be written again."""
+    if number_format and type(value) in (int, float):
+        return Formatted(value, number_format)
     if isinstance(value, Shown):
         return float(value) if unit_named(value.suffix) else value.text
     if isinstance(value, (datetime.datetime, datetime.time)):

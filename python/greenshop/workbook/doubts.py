@@ -12,7 +12,9 @@ from greenshop.core.schema import Record, Table
 from greenshop.workbook.sheets import Sheet
 
 _MOST_ROWS_NAMED = 12
-_SERIAL_DATES = (36_526, 73_051)  # how Excel stores the years 2000 to 2099
+_MERE_SPELLING = re.compile(r"[\s_.,:;/'\u0300-\u036f]|[-–](?!$)")  # "A-" and "A+" are two grades
+_DATES_AS_NUMBERS = ((36_526, 73_051), (2000_01_01, 2100_01_01))  # this century, as Excel and as ERP systems store it
+_DAYS_OF_A_PLAN = 400
 HOW_TO_GIVE_A_MOMENT = (
     "Give the time from the start of the plan, in the unit of the other times. With the date in C2 and the start in "
     "H1, that is =(C2-$H$1)*24 for hours or *1440 for minutes, in a cell formatted as Number"
@@ -49,7 +51,7 @@ def of_similar_labels(records: Sequence[Record], table: Table, faults: Faults) -
 def _essence(label: str) -> tuple[str, ...]:
     """What is left without case, accents, spaces, punctuation and leading zeros. 1-11 and 11-1 stay apart."""
     pieces = re.split(r"(\d+)", unicodedata.normalize("NFKD", label.casefold()))
-    essence = tuple(piece.lstrip("0") if piece.isdigit() else re.sub(r"[\W_]", "", piece) for piece in pieces)
+    essence = tuple(piece.lstrip("0") if piece.isdigit() else _MERE_SPELLING.sub("", piece) for piece in pieces)
     return essence if any(essence) else (label,)
 
 
@@ -64,13 +66,15 @@ def of_repeated_rows(records: Sequence[Record], consequence: str, faults: Faults
 
 
 def of_serial_dates(records: Sequence[Record], column: str, all_work: float, faults: Faults) -> None:
-    """A date that has been formatted as a number is about 46,000: far beyond the work, unless that is in seconds."""
-    earliest, latest = _SERIAL_DATES
-    for record in records:
-        if record.has(column) and earliest <= record[column] < latest and record[column] > 3 * all_work:
+    """A date that has been formatted as a number is about 46,000: far beyond the work, or close to all the others."""
+    given = [record for record in records if record.has(column) and record[column]]
+    spread = max((record[column] for record in given), default=0) - min((record[column] for record in given), default=0)
+    for record in given:
+        is_date = any(earliest <= record[column] < latest for earliest, latest in _DATES_AS_NUMBERS)
+        if is_date and (record[column] > 3 * all_work or 0 < spread <= _DAYS_OF_A_PLAN):
             faults.warn(
                 record.places[column],
-                f"{column} {shown(record[column])} looks like a date that Excel shows as a number, for all the work "
-                f"takes only {shown(all_work)}. {HOW_TO_GIVE_A_MOMENT}.",
+                f"{column} {shown(record[column])} looks like a date that is shown as a number. "
+                f"{HOW_TO_GIVE_A_MOMENT}.",
             )
             return

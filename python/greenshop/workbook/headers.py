@@ -12,7 +12,14 @@ from greenshop.workbook import cells, units
 from greenshop.workbook.sheets import Sheet
 
 _HEADER_WITHIN = 100  # filled rows
-_UNIT_IN_TITLE = re.compile(rf"(?:\bin +|[(\[] *)({units.ANY_SPELLING})\b", re.IGNORECASE)
+_TITLES_WITHIN = 12  # rows above the header
+# "in hours", "(h)" or "Unit: hours", but not "in week 12" or "(H. Meier)".
+_UNIT_IN_TITLE = re.compile(
+    rf"(?:\bin +|[(\[] *|\bunits?:? +)({units.ANY_SPELLING})\b(?![ .]*\d|\. ?\w)", re.IGNORECASE
+)
+_SPEAKS_OF_THE_NUMBERS = re.compile(
+    r"\b(times?|durations?|zeiten|values|units?)\b[ :,]*(are +)?(in\b|[(\[]|\w+$)", re.IGNORECASE
+)
 
 
 @dataclass
@@ -89,7 +96,11 @@ def unit_in_heading(heading: str) -> str:
 def units_above(sheet: Sheet, header: Header, position: int, column: Column) -> Iterator[tuple[str, str, bool]]:
     """Each unit that is written above a column, its place, and whether it is surely meant for that column."""
     own_row, quantity = header.cells[position][0], units.quantity_of(column)
-    for row in (row for row in range(header.last_row, max(own_row - 4, 0), -1) if row != own_row and row in sheet.rows):
+    for row in (
+        row
+        for row in range(header.last_row, max(own_row - _TITLES_WITHIN, 0), -1)
+        if row != own_row and row in sheet.rows
+    ):
         # A heading spreads to the right, as far as the next one.
         at = max((at for at in sheet.rows[row] if at <= position), default=0)
         if type(sheet.rows[row].get(at)) is not str or header.cells.get(at, (0,))[0] == row:
@@ -99,6 +110,6 @@ def units_above(sheet: Sheet, header: Header, position: int, column: Column) -> 
         written = unit_in_heading(heading)
         unit = units.unit_named(written)
         if unit is not None and unit.quantity == quantity:
-            yield written, place, not is_title or bool(re.search(r"\b(times?|durations?)\b", heading, re.IGNORECASE))
+            yield written, place, not is_title or bool(_SPEAKS_OF_THE_NUMBERS.search(heading))
         elif written and at == position and abs(row - own_row) == 1:
             yield written, place, True

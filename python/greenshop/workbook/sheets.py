@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,6 +39,13 @@ class Shown(float):
         return self.text.lstrip("0123456789.,-e+ \u00a0")
 
 
+class Formatted(NamedTuple):
+    """A number of the user's that is to be written again with its own format."""
+
+    number: float
+    code: str
+
+
 @dataclass
 class Looks:
     """What a person sees on a sheet, beyond the values."""
@@ -46,6 +53,7 @@ class Looks:
     hidden_rows: set[int] = field(default_factory=set)
     struck: set[Cell] = field(default_factory=set)
     sums: set[Cell] = field(default_factory=set)  # formulas that add up their own column
+    formats: dict[Cell, str] = field(default_factory=dict)  # of percentages and money
     totals_rows: set[int] = field(default_factory=set)  # that Excel has put under its own tables
 
 

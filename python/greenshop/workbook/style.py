@@ -18,6 +18,7 @@ from openpyxl.utils import get_column_letter
 
 from greenshop.core.schedule import tidy
 from greenshop.workbook import decimals
+from greenshop.workbook.sheets import Formatted
 
 BOLD = Font("Calibri", 11, bold=True)
 TITLE = Font("Calibri", 14, bold=True)
@@ -67,6 +68,11 @@ def _with_numbers(xml: bytes, rows: Sequence[Sequence[float]]) -> bytes:
 
 
 def put(sheet: Any, row: int, column: int, value: Any) -> Any:
+    """Text stays text, and a number keeps every digit. Returns the cell."""
+    if isinstance(value, Formatted):
+        cell = put(sheet, row, column, value.number)
+        cell.number_format = value.code
+        return cell
     if not isinstance(value, str):
         cell = sheet.cell(row, column, value)
         if isinstance(value, float) and float(f"{value:.16g}") != value:
@@ -84,6 +90,9 @@ def put(sheet: Any, row: int, column: int, value: Any) -> Any:
 
 
 def text_width(value: Any) -> float:
+    """In the units of a column's width."""
+    if isinstance(value, Formatted):
+        return text_width(float(value.number)) + 6
     if isinstance(value, float):
         return min(len(str(tidy(value))), 12 if abs(value) < 1e8 else 18)
     text = "" if value is None else str(value)

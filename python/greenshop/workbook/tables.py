@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+from openpyxl.utils import get_column_letter
+
 from greenshop.core.errors import closest
 from greenshop.core.schema import Column, Record, Table, repeated_key
 from greenshop.workbook import cells, doubts, headers
@@ -39,12 +41,14 @@ def read_table(sheet: Sheet, table: Table, reader: CellReader, quiet: bool = Fal
     else:
         rows = without_totals(sheet, rows, by_position, reader)
         doubts.of_looks(sheet, rows, list(by_position), reader.faults)
+        extra |= _columns_without_a_header(sheet, header, rows, table, reader)
     reader.learn_formatted_labels(sheet, rows, by_position, table)
     records: list[Record] = []
     for row in rows:
         records.append(_record(sheet, row, positions, columns, records[-1] if records else None, reader))
         if extra:
-            records[-1].extras = [cells.as_it_stands(sheet.rows[row].get(position)) for position in extra]
+            formats, filled = sheet.looks.formats, sheet.rows[row]
+            records[-1].extras = [cells.as_it_stands(filled.get(at), formats.get((row, at))) for at in extra]
     reader.content.extra_columns[table.name] = list(extra.values())
     _check_spellings(records, table, reader)
     _check_key(records, table, reader)
@@ -92,6 +96,17 @@ def _extra_columns(
     for name in (name for name, column in absent.items() if column.required):
         faults.error(sheet.place(header.last_row, max(header.cells) + 1), f'the column "{name}" is missing.')
     return extra
+
+
+def _columns_without_a_header(
+    sheet: Sheet, header: Header, rows: list[int], table: Table, reader: CellReader
+) -> dict[int, str]:
+    """They are the user's own too, and are named after their letters."""
+    first_rows = {position: row for row in reversed(rows) for position in sheet.rows[row].keys() - header.cells.keys()}
+    names = {position: f"column {get_column_letter(position)}" for position in sorted(first_rows)}
+    for position, name in names.items():
+        reader.not_read(sheet.place(first_rows[position], position), f"columns of {table.name}", "unheaded", name)
+    return names
 
 
 def _has_a_column_per_machine(sheet: Sheet, header: Header, unknown: dict[int, str], absent: dict[str, Column]) -> bool:

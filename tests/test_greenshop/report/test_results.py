@@ -51,6 +51,18 @@ def test_own_columns_that_clash_or_look_like_formulas_do_no_harm(tmp_path):
     )
 
 
+def test_own_columns_keep_their_formats_and_need_no_header(tmp_path):
+    def annotate(book):
+        jobs = book["Jobs"]
+        jobs["D1"], jobs["D2"], jobs["F2"], jobs["D2"].number_format = "yield", 0.95, "rush", "0%"
+
+    result = greenshop.solve(edited(fault("clean-reference"), tmp_path / "a.xlsx", annotate), threads=1)
+    sheet = openpyxl.load_workbook(result.save(tmp_path / "result.xlsx"))["Schedule"]
+    shaft = next(row for row in sheet if row[1].value == "Shaft")
+    assert [cell.value for cell in (*sheet[1][-2:], *shaft[-2:])] == ["yield", "column F", 0.95, "rush"]
+    assert shaft[-2].number_format == "0%"
+
+
 def test_every_table_repeats_its_header_in_print(week):
     titles = {sheet.title: sheet.print_title_rows for sheet in openpyxl.load_workbook(week[1])}
     assert {name for name, rows in titles.items() if rows != "$1:$1"} == {"Summary", "Gantt"}

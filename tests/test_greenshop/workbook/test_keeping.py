@@ -37,6 +37,8 @@ def writers(tmp_path_factory):
         "new": greenshop.new("family").save,
         "generate": greenshop.generate("family", seed=1).save,
         "generate from another seed": greenshop.generate("family", seed=2).save,
+        "tables": greenshop.instance_from_tables("family", greenshop.generate("family", seed=1).tables).save,
+        "other tables": greenshop.instance_from_tables("family", greenshop.generate("family", seed=2).tables).save,
         "convert": greenshop.convert(text, "jobshop").save,
         "compare": lambda path: greenshop.compare([case("family-paper")], path, methods=["dp"]).path,
     }

@@ -5,6 +5,8 @@ import re
 
 import openpyxl
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
 from openpyxl.styles import Font
 
 import greenshop
@@ -104,6 +106,7 @@ def test_totals_in_any_language_and_at_either_end_are_refused(word, on_top, tmp_
         ([*JOBS, ["Total", 108, None]], ["A5"]),
         ([*JOBS, [None, 108, 114]], ["A5"]),
         ([*JOBS, ["Average", 36, 38]], ["A5"]),
+        ([*JOBS, ["Load", 108, 114], ["Capacity", 480, 480]], ["A5"]),
     ],
 )
 def test_subtotals_means_and_unnamed_totals_are_refused_and_nothing_else(rows, places, tmp_path):
@@ -122,7 +125,12 @@ def test_a_total_under_the_steps_of_an_operation_is_no_further_step(tmp_path):
     ("rows", "doubts"),
     [
         ([JOBS[0], ["J1", 1, 2], ["J2", 2, 1], ["J3", 3, 3], ["J4", 6, 6]], 0),
-        ([*JOBS, ["Total Energies valve", 48, 54]], 0),
+        ([*JOBS, ["Total Energies valve", 48, 54]], 1),
+        ([*JOBS, ["Total (h)", 1.8, 1.9]], 1),
+        ([*JOBS[:3], ["Media tray", 60, 60], ["All-thread rod", 1, 2]], 1),
+        ([JOBS[0], ["slow", 8, 6], ["average", 10, 10], ["fast", 12, 14]], 0),
+        ([JOBS[0], ["Frame", 60, 30], ["Pin", 20, 10], ["Bolt", 20, 10], ["Nut", 20, 10]], 1),
+        ([JOBS[0], ["A1", 10, 12], ["A2", 20, 7], ["Acme", 30, 19], ["B1", 5, 6], ["B2", 8, 9], ["Bolt", 13, 15]], 2),
         ([*JOBS, ["Total", 5, 7]], 1),
         ([*JOBS[:3], ["Gear", 60, 60]], 1),
     ],
@@ -140,7 +148,8 @@ def test_a_job_that_only_resembles_a_total_is_planned(rows, doubts, tmp_path):
         [["job", "Lathe (hours per job)", "Grinder"]],
         [JOBS[0], [None, "(h)", "(h)"]],
         [[None, "Processing time (h)"], JOBS[0]],
-        [["All times in hours"], [], JOBS[0]],
+        [["All times in hours"], ["Plant 2"], ["Week 12"], [], JOBS[0]],
+        [["Unit: hours"], JOBS[0]],
     ],
 )
 def test_hours_are_noticed_wherever_they_are_written(head, tmp_path):
@@ -160,6 +169,8 @@ def test_a_unit_in_the_cells_format_is_noticed(tmp_path):
     ("head", "words"),
     [
         ([JOBS[0], [None, "min", "min"]], None),
+        ([["Processing times for orders in week 12"], JOBS[0]], None),
+        ([["Times (H. Meier, March)"], JOBS[0]], None),
         ([["job", "Lathe (min)", "Grinder (Min.)"]], None),
         ([["job", "Lathe (shifts)", "Grinder"]], 'Jobs!B1: "shifts" is not known as a unit of Lathe'),
         ([["job", "Lathe (kW)", "Grinder"]], 'Jobs!B1: "kW" is not known as a unit of Lathe'),
@@ -219,7 +230,7 @@ def test_a_label_is_read_as_it_is_shown_and_its_plain_number_still_names_it(tmp_
 
 
 def test_names_that_differ_in_more_than_their_spelling_do_not_warn(tmp_path):
-    rows = [JOBS[0], *([name, 3, 4] for name in ("J1_11", "J11_1", "1.1", "1.10", "A", "+", "-"))]
+    rows = [JOBS[0], *([name, 3, 4] for name in ("J1_11", "J11_1", "1.1", "1.10", "A+", "A-", "+", "-"))]
     assert warnings_of(with_jobs(tmp_path, rows)) == []
 
 
@@ -258,3 +269,17 @@ def test_text_that_looks_like_an_escape_is_saved_as_it_is(tmp_path):
     saved = greenshop.instance_from_tables("flowshop", tables).save(tmp_path / "a.xlsx")
     assert jobs_of(saved)[0][0] == "A_x0041_"
     assert openpyxl.load_workbook(saved)["Jobs"].print_title_rows == "$1:$1"
+
+
+def test_a_name_that_is_struck_out_within_its_cell_warns(tmp_path):
+    def strike(book):
+        book["Jobs"]["A3"] = CellRichText(TextBlock(InlineFont(strike=True), "Flange"))
+
+    assert warnings_of(edited(fault("clean-reference"), tmp_path / "a.xlsx", strike))[0].startswith(
+        "Jobs!A3: this row is struck"
+    )
+
+
+def test_a_due_date_as_an_erp_system_writes_it_warns(tmp_path):
+    path = edited(case("family-paper"), tmp_path / "a.xlsx", lambda book: book["Jobs"].cell(2, 3, 20261221))
+    assert warnings_of(path)[0].startswith("Jobs!C2: due date 20261221 looks like a date")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from dataclasses import dataclass, field
 
+from greenshop.workbook.loading import number_formats
 from greenshop.workbook.sheets import Cell, Looks, Unusable
 
 UNSAVED = Unusable(
@@ -24,6 +25,12 @@ class Marks:
     # If the empty rows and columns have been squeezed out for the reader: the true number of each that is left.
     rows_left: list[int] = field(default_factory=list)
     columns_left: list[int] = field(default_factory=list)
+
+    def take_format(self, cell: Cell, number: float, code: str) -> None:
+        if number_formats.is_share_or_money(code):
+            self.looks.formats[cell] = code
+        elif number_formats.adds_to_numbers(code):
+            self.shown[cell] = number_formats.shown_as(number, code)
 
     def true_row(self, number: int) -> int:
         return self.rows_left[number - 1] if self.rows_left else number

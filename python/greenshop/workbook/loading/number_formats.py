@@ -43,3 +43,7 @@ def shown_as(value: float, code: str) -> str:
         taken = digits if at == places[0] else digits[-1:]
         pieces[at], digits = taken or ("0" if tokens[at][1] == "0" else ""), digits[:-1]
     return "".join(pieces).strip()
+
+
+def is_share_or_money(code: str) -> bool:
+    return bool(re.search(r"%|\[\$[^-\]]|(?<!\[)[$€£¥]", code))

@@ -82,6 +82,9 @@ class _Walk:
             marks.unusable[place] = UNSAVED
         elif kind == "float" and _ADDS_TO_NUMBER.search(text):
             marks.shown[place] = text
+        elif kind in ("percentage", "currency"):
+            currency = re.sub(r"\W", "", cell.get(f"{_OFFICE}currency", ""))
+            marks.looks.formats[place] = "0.0%" if kind == "percentage" else f'#,##0.00 "{currency}"'
         if formula and sums_its_column(formula.partition("=")[2], get_column_letter(column)):
             marks.looks.sums.add(place)
         of_column = self.column_styles[column - 1] if column <= len(self.column_styles) else None

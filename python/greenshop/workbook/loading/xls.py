@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 from typing import Any
 
-from greenshop.workbook.loading import limits, number_formats
+from greenshop.workbook.loading import limits
 from greenshop.workbook.loading.marks import Marks, Survey, error_cell
 
 
@@ -32,8 +32,8 @@ def _marks(book: Any, sheet: Any) -> Marks:
             code = getattr(book.format_map.get(style.format_key), "format_str", None) or ""
             if cell.ctype == xlrd.XL_CELL_ERROR:
                 marks.unusable[place] = error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
-            elif cell.ctype == xlrd.XL_CELL_NUMBER and number_formats.adds_to_numbers(code):
-                marks.shown[place] = number_formats.shown_as(cell.value, code)
+            elif cell.ctype == xlrd.XL_CELL_NUMBER:
+                marks.take_format(place, cell.value, code)
             if book.font_list[style.font_index].struck_out:
                 marks.looks.struck.add(place)
     marks.looks.hidden_rows |= {row + 1 for row, about in sheet.rowinfo_map.items() if about.hidden}

@@ -21,6 +21,7 @@ _ATTRIBUTE = re.compile(rb"""([\w:]+)=["']([^"']*)["']""")
 _CELL_REST = rb"([^<>]*)(?<!/)>(.*?)</c>"
 _FORMULA = re.compile(rb"<f\b([^<>]*?)(?:/>|>(.*?)</f>)", re.DOTALL)
 _VALUE = re.compile(rb"<v\b[^<>]*>([^<]+)</v>")
+_STRIKE = re.compile(rb"""<(?:\w+:)?strike\b(?! val=["'](?:0|false))""")
 _REFERENCE = re.compile(rb'<c r="([A-Z]+)(\d+)"')
 
 
@@ -30,6 +31,7 @@ class _Styles:
 
     struck: set[bytes] = field(default_factory=set)
     formats: dict[bytes, str] = field(default_factory=dict)
+    struck_texts: set[bytes] = field(default_factory=set)  # by their number among the shared ones
 
 
 def survey(package: zipfile.ZipFile) -> Survey:
@@ -43,6 +45,10 @@ def survey(package: zipfile.ZipFile) -> Survey:
             sheets[sheet.attrib["name"]], parts[target] = target, _regular(parts[target])
     limits.check_cells(sum(parts[target].count(b"</c>") for target in sheets.values()))
     styles = _styles(next((parts.get(target) for kind, target in related.values() if kind == "styles"), None))
+    texts = next((parts.get(target, b"") for kind, target in related.values() if kind == "sharedStrings"), b"")
+    if _STRIKE.search(texts):
+        each = re.split(rb"<(?:\w+:)?si[ />]", texts)[1:]
+        styles.struck_texts = {b"%d" % number for number, text in enumerate(each) if _STRIKE.search(text)}
     marks, formulas = {}, []
     for name, target in sheets.items():
         marks[name] = _marks(parts[target], styles)
@@ -118,13 +124,15 @@ def _cells(xml: bytes, wanted: bytes) -> Iterator[tuple[Cell, dict[bytes, bytes]
 
 def _styles(xml: bytes | None) -> _Styles:
     styles, root = _Styles(), ElementTree.fromstring(xml or b"<none/>")
-    codes = {one.get("numFmtId"): one.get("formatCode", "") for one in root.iterfind("{*}numFmts/{*}numFmt")}
+    codes: dict[str | None, str] = {"9": "0%", "10": "0.00%"}
+    codes |= {one.get("numFmtId"): one.get("formatCode", "") for one in root.iterfind("{*}numFmts/{*}numFmt")}
     strikes = (font.find("{*}strike") for font in root.iterfind("{*}fonts/{*}font"))
     struck = {str(at) for at, one in enumerate(strikes) if one is not None and one.get("val") not in ("0", "false")}
     for number, style in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
         if style.get("fontId") in struck:
             styles.struck.add(b"%d" % number)
-        if number_formats.adds_to_numbers(code := codes.get(style.get("numFmtId"), "")):
+        code = codes.get(style.get("numFmtId"), "")
+        if number_formats.adds_to_numbers(code) or number_formats.is_share_or_money(code):
             styles.formats[b"%d" % number] = code
     return styles
 
@@ -139,13 +147,22 @@ def _marks(xml: bytes, styles: _Styles) -> Marks:
         if attributes[b"s"] in styles.struck:
             marks.looks.struck.add(cell)
         if attributes[b"s"] in styles.formats and attributes.get(b"t", b"n") == b"n" and (value := _VALUE.search(body)):
-            marks.shown[cell] = number_formats.shown_as(float(value[1]), styles.formats[attributes[b"s"]])
-    hidden = rb"""<row r="(\d+)"[^<>]* (?:hidden=["'](?:1|true)|ht=["']0)["']"""
+            marks.take_format(cell, float(value[1]), styles.formats[attributes[b"s"]])
+    marks.looks.struck |= _struck_texts(xml, styles)
+    hidden = rb"""<row r="(\d+)"[^<>]* (?:hidden=["'](?:1|true)|ht=["']0(?:\.0)?)["']"""
     marks.looks.hidden_rows |= set(map(int, re.findall(hidden, xml)))
     for merged in re.findall(rb"""mergeCell ref=["']([A-Z]+\d+:[A-Z]+\d+)""", xml[xml.rfind(b"sheetData") :]):
         column, first, _, last = range_boundaries(merged.decode())
         marks.merged_down.append((column, first, last))
     return marks
+
+
+def _struck_texts(xml: bytes, styles: _Styles) -> set[Cell]:
+    """Cells in which the text itself is struck out, and not the cell."""
+    if not styles.struck_texts and not _STRIKE.search(xml):
+        return set()
+    texts = _cells(xml, rb"""[^<>]* t=["'](?:s|inlineStr)["']""")
+    return {cell for cell, _, body in texts if _STRIKE.search(body) or styles.struck_texts & {*_VALUE.findall(body)}}
 
 
 def _formulas(xml: bytes, marks: Marks) -> Iterator[tuple[Cell, bytes | None]]:
