@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from greenshop.api.fronts import Front, pareto
     from greenshop.api.instance import Instance, instance_from_tables, read_instance
     from greenshop.api.modelling import Export, Model, export, formulate, import_solution
+    from greenshop.api.pricing import Prices, prices
+    from greenshop.api.replanning import replan
     from greenshop.api.result import Result
     from greenshop.api.solving import solve
     from greenshop.core.errors import InputError
@@ -29,6 +31,7 @@ __all__ = [
     "InputError",
     "Instance",
     "Model",
+    "Prices",
     "Result",
     "check",
     "compare",
@@ -40,7 +43,9 @@ __all__ = [
     "instance_from_tables",
     "new",
     "pareto",
+    "prices",
     "read_instance",
+    "replan",
     "solve",
 ]
 
@@ -51,6 +56,8 @@ _MODULES = {
     "api.fronts": ("Front", "pareto"),
     "api.instance": ("Instance", "instance_from_tables", "read_instance"),
     "api.modelling": ("Export", "Model", "export", "formulate", "import_solution"),
+    "api.pricing": ("Prices", "prices"),
+    "api.replanning": ("replan",),
     "api.result": ("Result",),
     "api.solving": ("solve",),
     "core.errors": ("InputError",),

@@ -168,3 +168,12 @@ def _xpress(model, files, seconds, start, log):
         problem.writeSlxSol(files["slx"])
         problem.writePrtSol(files["prt"])
         problem.writeSol(files["asc"].removesuffix(".asc"))
+
+
+TOOK_THE_START = {
+    "highs": r"(?s)Assessing feasibility of MIP solution.*: feasible.*?\n +0 +0 +0 +0.00% +\S+ +(\S+)",
+    "scip": r"1/1 feasible solution given by solution candidate storage, new primal bound (\S+)",
+    "cbc": r"MIPStart provided solution.*\n.*Integer solution of (\S+) found .* after 0 iterations",
+    "gurobi": r"Loaded user MIP start with objective (\S+)",
+    "cplex": r"MIP start '\w+' defined initial solution with objective (\S+)\.",
+}

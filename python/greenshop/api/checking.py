@@ -5,17 +5,19 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from greenshop.api.instance import Instance, from_sheets
+from greenshop.api.instance import SCHEMAS, Instance, from_sheets
 from greenshop.core import files
 from greenshop.core.errors import InputError
 from greenshop.core.faults import Faults
-from greenshop.core.schedule import Verdict, tidy
+from greenshop.core.schedule import Activity, Verdict, tidy
+from greenshop.problems import PROBLEMS
 from greenshop.workbook.loading import load_sheets
-from greenshop.workbook.reading import find_sheet
-from greenshop.workbook.schedules import SCHEDULE, EditedSchedule, as_typed
+from greenshop.workbook.reading import find_sheet, problem_named
+from greenshop.workbook.schedules import SCHEDULE, EditedSchedule, as_typed, plain_activity
 
 
 @dataclass(frozen=True)
@@ -70,15 +72,21 @@ def saved_schedule(instance: Instance) -> Verdict | None:
     return None if verdict.violations else verdict
 
 
-def _replayed(path: files.PathLike) -> tuple[Instance, EditedSchedule | None, Verdict]:
+def read_with_schedule(path: files.PathLike) -> tuple[Instance, EditedSchedule | None, list[Activity]]:
+    """The faults of the input and of the Schedule sheet are reported together."""
     sheets, faults = load_sheets(path), Faults(os.fspath(path))
+    own = PROBLEMS[problem_named(sheets, SCHEMAS, faults.source)].presentation
     sheet = find_sheet(sheets, SCHEDULE.name)
-    edited = None if sheet is None or not sheet.rows else EditedSchedule(sheet, faults)
+    edited = EditedSchedule(sheet, faults, own.schedule if own else SCHEDULE) if sheet and sheet.rows else None
     instance = from_sheets(sheets, faults, Path(path))
+    activity = partial(own.activity, instance._case) if own else plain_activity
+    return instance, edited, edited.activities(instance._content, activity) if edited else []
+
+
+def _replayed(path: files.PathLike) -> tuple[Instance, EditedSchedule | None, Verdict]:
+    instance, edited, activities = read_with_schedule(path)
     if edited is None:
         return instance, None, Verdict()
-    values = (value for rows in instance._content.tables.values() for row in rows for value in row.values.values())
-    activities = edited.activities([value for value in values if isinstance(value, str)])
     verdict = instance._problem.check(instance._data, activities)
     if verdict.violations:
         verdict = instance._problem.check(instance._data, as_typed(activities))

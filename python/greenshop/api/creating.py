@@ -16,10 +16,18 @@ from greenshop.problems import PROBLEMS
 from greenshop.workbook.loading.limits import MOST_CELLS
 
 
-def new(problem: str) -> Instance:
-    """A small example that solves as it stands. Saved, it is the problem's template."""
-    name = choose(problem, PROBLEMS, "a problem")
-    return from_tables(name, PROBLEMS[name].example(), "the example")
+def new(problem: str, *, minimal: bool = False) -> Instance:
+    """A small example that solves as it stands. Saved, it is the problem's template.
+
+    With `minimal`, a plant has only the sheets that are needed.
+    """
+    chosen = PROBLEMS[choose(problem, PROBLEMS, "a problem")]
+    if not minimal:
+        return from_tables(chosen.name, chosen.example(), "the example")
+    if chosen.minimal_example is None:
+        raise InputError(f"{chosen.name} has only one template. Leave out --minimal.")
+    instance = from_tables(chosen.name, chosen.minimal_example(), "the minimal example")
+    return replace(instance, _content=replace(instance._content, is_minimal=True))
 
 
 def generate(problem: str, *, seed: int = 0, **sizes: int) -> Instance:

@@ -91,6 +91,7 @@ def pareto(
     names = tuple(map(instance._measure, objectives or problem.front))
     if len(names) < 2 or len(set(names)) < len(names):
         raise InputError(f"A front needs two or more different objectives, from {', '.join(problem.objectives)}.")
+    instance._require_data_for(names)
     if points is not None and points < 1:
         raise InputError(f"The number of points must be 1 or more, not {points}.")
     model_options = {"events": events, "delta_n": delta_n}

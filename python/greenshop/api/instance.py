@@ -80,7 +80,14 @@ class Instance:
                 raise InputError(f"The limit on {name} must be a finite number, not {cap!r}.")
         caps = {self._measure(name): float(cap) for name, cap in (limits or {}).items()}
         chosen = objective or self._content.settings["objective"] or next(iter(self._problem.objectives))
-        return Request(self._measure(chosen), dict(sorted(caps.items())))
+        request = Request(self._measure(chosen), dict(sorted(caps.items())))
+        self._require_data_for(request.measures)
+        return request
+
+    def _require_data_for(self, measures: Sequence[str]) -> None:
+        for name in measures:
+            if lacking := self._problem.lacks(self._data, name):
+                raise InputError(f"{self.path or self.problem}: {name} cannot be minimised or limited, for {lacking}.")
 
     def _seconds(self, time_limit: float | None) -> float:
         if time_limit is not None and not time_limit > 0:
@@ -126,8 +133,10 @@ def from_sheets(sheets: Sequence[Sheet], faults: Faults, path: Path | None) -> I
     problem = PROBLEMS[content.settings["problem"]]
     make_data = problem.read(content, faults)
     faults.raise_any()
+    data = make_data()  # some faults and warnings show only now
+    faults.raise_any()
     origin = str(path.resolve()) if path else f"{faults.source} {_digest(sheets)}"
-    return Instance(problem.name, path, tuple(dict.fromkeys(faults.warnings)), content, make_data(), origin)
+    return Instance(problem.name, path, tuple(dict.fromkeys(faults.warnings)), content, data, origin)
 
 
 def _digest(sheets: Sequence[Sheet]) -> str:

@@ -86,8 +86,11 @@ class Result(Outcome):
         """
         target, book = files.check_output(path, [self._instance.path], (".xlsx",)), style.new_book()
         picture = self._chart("png")
-        summary.add_summary(book, self, self._instance._case)
-        schedules.add_schedule(book, self._activities, self._machines, self._instance._content, picture)
+        if own := self._instance._problem.presentation:
+            own.add_sheets(book, self, self._instance._case, picture)
+        else:
+            summary.add_summary(book, self, self._instance._case)
+            schedules.add_schedule(book, self._activities, self._machines, self._instance._content, picture)
         self._instance._add_sheets(book)
         return saving.save(book, target, self._origin)
 
@@ -104,6 +107,8 @@ class Result(Outcome):
         limits = self._instance._problem.power_limits
         value = f"{round(self.value, most_decimals([self.value])):.15g} {self._instance._case.unit_of(self.objective)}"
         title = f"{self.problem}: {self.objective} {value.strip()} ({self.status})"
+        if own := self._instance._problem.presentation:
+            return own.draw(self, self._instance._case, title, kind)
         profile = limits(self._instance._data) if limits else None
         return Gantt(self._activities, self._machines, profile, self._instance._content.units).draw(title, kind)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -46,7 +47,8 @@ def _read(book: Path) -> greenshop.Instance:
 
 def _model_options(context: typer.Context) -> dict[str, Any]:
     given = context.params
-    return {name: given[name] for name in ("model", "events", "delta_n")} | {"limits": o.parse_limits(given["limit"])}
+    own = {name: given[name] for name in ("model", "events", "delta_n") if name in given}
+    return own | {"limits": o.parse_limits(given["limit"])}
 
 
 def _search_options(context: typer.Context) -> dict[str, Any]:
@@ -109,6 +111,59 @@ def solve(
     delivery = _Delivery([book], output, plot, json)
     result = greenshop.solve(_read(book), objective=objective, **_search_options(context))
     delivery.deliver(result, result.value is not None, printing.result)
+
+
+@app.command()
+def replan(
+    context: typer.Context,
+    result: Annotated[
+        Path, Argument(help="A plant's result, with your changes.", metavar="RESULT", show_default=False)
+    ],
+    now: Annotated[str, Option(metavar="MOMENT", help='Such as "2027-01-12 10:00".', show_default=False)],
+    output: Annotated[
+        Path | None, Option("--output", "-o", help="The new result; NAME.replan.xlsx if left out.")
+    ] = None,
+    stability: Annotated[float, Option(metavar="PERCENT", help="How much worse a plan may be if it moves less.")] = 1.0,
+    model: o.Model = None,
+    method: o.Method = None,
+    solver: o.Solver = None,
+    objective: o.Objective = None,
+    limit: o.Limit = None,
+    time_limit: o.TimeLimit = None,
+    threads: o.Threads = None,
+    seed: o.Seed = 0,
+    no_start: o.NoStart = False,
+    plot: o.Plot = None,
+    json: o.Json = False,
+) -> None:
+    """Plan a plant again after a breakdown or a rush order. What has begun or is pinned stays."""
+    delivery = _Delivery([result], output or (None if json else _next_replan(result)), plot, json)
+    found = greenshop.replan(result, now, stability=stability, objective=objective, **_search_options(context))
+    printing.warnings(found._instance.warnings)
+    delivery.deliver(found, found.value is not None, printing.result)
+
+
+def _next_replan(result: Path) -> Path:
+    """week.result.xlsx is followed by week.replan.xlsx, and that by week.replan-2.xlsx."""
+    again = re.fullmatch(r"(.*\.replan)(?:-(\d+))?", result.stem)
+    stem = f"{again[1]}-{int(again[2] or 1) + 1}" if again else f"{result.stem.removesuffix('.result')}.replan"
+    return result.parent / f"{stem}.xlsx"
+
+
+@app.command()
+def prices(
+    book: o.Book,
+    file: Annotated[Path, Argument(help="Downloaded prices, as CSV or JSON.", metavar="FILE", show_default=False)],
+    output: o.NewBook,
+    column: Annotated[
+        str | None, Option(metavar="NAME", help="Any unambiguous part of the price column's header.")
+    ] = None,
+) -> None:
+    """Fill a plant's Prices sheet from a download: SMARD, ENTSO-E, Octopus, aWATTar, or any times and prices."""
+    written = greenshop.prices(book, file, output, column=column)
+    printing.remarks(written.notes)
+    source = f' from "{written.column}"' if written.column else ""
+    print(f"Wrote {written.path}, with {written.rows} prices{source}.")
 
 
 @app.command()
@@ -204,9 +259,13 @@ def check(book: o.Book, json: o.Json = False) -> None:
 
 
 @app.command()
-def new(problem: o.Problem, output: o.NewBook) -> None:
+def new(
+    problem: o.Problem,
+    output: o.NewBook,
+    minimal: Annotated[bool, Option("--minimal", help="plant: only the four sheets that are needed.")] = False,
+) -> None:
     """Write a template that solves as it stands."""
-    instance = greenshop.new(problem)
+    instance = greenshop.new(problem, minimal=minimal)
     if output.exists() and output.stat().st_size:
         raise InputError(f"{output}: it exists already, and may hold your work. Delete it, or choose another name.")
     print(f"Wrote {instance.save(output)}")
@@ -217,10 +276,12 @@ def generate(
     problem: o.Problem,
     output: o.NewBook,
     seed: o.Seed = 0,
-    jobs: Annotated[int | None, Option(help="Jobs; for family, jobs per class.")] = None,
+    jobs: Annotated[
+        int | None, Option("--jobs", "--orders", help="Jobs; for family, jobs per class; for plant, orders.")
+    ] = None,
     classes: Annotated[int | None, Option(help="family: classes.")] = None,
-    machines: Annotated[int | None, Option(help="jobshop-power and flexible-jobshop: machines.")] = None,
-    operations: Annotated[int | None, Option(help="flexible-jobshop: operations per job.")] = None,
+    machines: Annotated[int | None, Option(help="The job shops and plant: machines.")] = None,
+    operations: Annotated[int | None, Option(help="flexible-jobshop and plant: operations per job.")] = None,
     ranges: Annotated[
         int | None, Option(help="flowshop-maintenance: the paper's type 1, 2 or 3, or 4 for flowshop's.")
     ] = None,

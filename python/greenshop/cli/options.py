@@ -10,13 +10,15 @@ from typer import Argument, Option
 
 from greenshop.core.errors import InputError
 
-PROBLEM_NAMES = "family, flowshop, flowshop-maintenance, jobshop-power or flexible-jobshop"
+PROBLEM_NAMES = "family, flowshop, flowshop-maintenance, jobshop-power, flexible-jobshop or plant"
 
 Book = Annotated[Path, Argument(help="The workbook (.xlsx, .xlsm, .xls or .ods).", metavar="BOOK", show_default=False)]
 Problem = Annotated[str, Argument(help=f"One of {PROBLEM_NAMES}.", metavar="PROBLEM", show_default=False)]
 NewBook = Annotated[Path, Option("--output", "-o", help="The workbook to write (.xlsx).", show_default=False)]
 ResultBook = Annotated[Path | None, Option("--output", "-o", help="The result workbook; NAME.result.xlsx if left out.")]
-Model = Annotated[str | None, Option(help="A formulation: tight, or the paper's (paper, m1, m2, m3).")]
+Model = Annotated[
+    str | None, Option(help="A formulation: tight, or the paper's (paper, m1, m2, m3); for plant, indexed.")
+]
 Method = Annotated[str | None, Option(help="An algorithm: auto (the default), dp, egep or hybrid.")]
 Solver = Annotated[
     str | None, Option(help="For a formulation: highs (built in), scip, cbc, glpk, gurobi, cplex or gams.")

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Generic
+from typing import Any, Generic, Protocol
 
 import numpy as np
 
@@ -13,8 +13,9 @@ from gams_models.request import Request
 from greenshop.core.faults import Faults
 from greenshop.core.matrix import Values
 from greenshop.core.measures import Measure
+from greenshop.core.outcome import Outcome
 from greenshop.core.schedule import Activity, Verdict
-from greenshop.core.schema import Content, Schema
+from greenshop.core.schema import Content, Record, Schema, Table
 from greenshop.core.search import Data, Judge, Search
 
 Row = list[Any]  # of a sheet
@@ -48,6 +49,8 @@ class ModelKind(Generic[Data]):
     options: tuple[str, ...] = ()  # its own, which `tune` turns into arguments
     tune: Callable[[Data, Mapping[str, int]], Tuning] = untuned
     is_narrowed: bool = False  # it takes its horizon from a known schedule
+    most_nonzeros: float = math.inf  # if that is fewer than for any model
+    advice: Callable[[Data], str] | None = None  # on how to make it small enough
 
 
 @dataclass(frozen=True)
@@ -58,6 +61,26 @@ class Method(Generic[Data]):
     serves: Collection[str]
     # It aims at a proof. So it also breaks ties, and a MILP may close a gap that its rounding has left.
     is_thorough: bool = False
+
+
+class Presentation(Protocol[Data]):
+    """For a problem whose results have sheets and a chart of their own. Without one, `report` shows them."""
+
+    @property
+    def schedule(self) -> Table:
+        """The Schedule sheet, as it is read back."""
+
+    def activity(self, case: Case[Data], record: Record) -> Activity:
+        """One row of that sheet."""
+
+    def add_sheets(self, book: Any, outcome: Outcome, case: Case[Data], picture: bytes) -> None:
+        """All but the input's."""
+
+    def add_schedules(self, book: Any, points: Sequence[Outcome], case: Case[Data]) -> None:
+        """Those of a front."""
+
+    def draw(self, outcome: Outcome, case: Case[Data], title: str, kind: str) -> bytes:
+        """The chart as png, svg or pdf."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +109,12 @@ class Problem(Generic[Data]):
     # Where a front can be a continuous curve: the measure to sweep, and the step to take.
     front_step: Callable[[Data], tuple[str, float] | None] = lambda data: None
     power_limits: Callable[[Data], list[tuple[float, float]]] | None = None  # if set, charts show the power profile
+    minimal_example: Callable[[], Tables] | None = None  # with only the sheets that are needed
+    # What the workbook lacks for a measure to mean anything, if it does.
+    lacks: Callable[[Data, str], str | None] = lambda data, measure: None
+    tie_breakers: tuple[str, ...] = ()  # the first that is not the objective; if there are none, all measures in turn
+    remarks: Callable[[Data, Verdict | None], list[str]] = lambda data, verdict: []  # for a result's notes
+    presentation: Presentation[Data] | None = None
 
     @property
     def judge(self) -> Judge[Data]:

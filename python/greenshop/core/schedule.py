@@ -25,6 +25,7 @@ class Activity:
     details: Mapping[str, Any] = field(default_factory=dict)  # added by the check, such as power or due date
     row: int | None = None  # on the sheet that it was read from
     allowance: float = 0.0  # by how much times that a person has rounded may disagree
+    mode: str | None = None  # which of a machine's ways to do the operation
 
     @property
     def duration(self) -> float:

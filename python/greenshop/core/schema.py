@@ -13,6 +13,13 @@ import numpy as np
 FORMAT = 1
 SETTINGS = "Settings"
 LARGEST_NUMBER = 1e9
+YES_OR_NO = ("yes", "no")
+_RULES = {
+    "share": "a share from 0% to 100%",
+    "length": "a length of time, such as 45, 1:30 or 1h30",
+    "moment": "a date and time",
+    "time of day": "a time of day",
+}
 
 
 @dataclass(frozen=True)
@@ -21,7 +28,7 @@ class Column:
 
     name: str
     meaning: str
-    kind: Literal["label", "number", "whole"] = "number"
+    kind: Literal["label", "number", "whole", "share", "length", "moment", "time of day"] = "number"
     unit: str = ""
     required: bool = True
     default: Any = None
@@ -34,6 +41,13 @@ class Column:
     is_moment: bool = False  # a point in time, not a length
     usually_up_to: float = math.inf  # a share above this may be a percentage
     other_names: tuple[str, ...] = ()
+    is_converted: bool = False  # its header may name another unit than its own
+    may_be_daily: bool = False  # a moment that may be a time of day
+
+    @property
+    def is_on_the_clock(self) -> bool:
+        """It takes Excel's dates or times."""
+        return self.kind in ("length", "moment", "time of day")
 
     @property
     def is_time(self) -> bool:
@@ -43,6 +57,8 @@ class Column:
     def rule(self) -> str:
         if self.choices:
             return "one of " + ", ".join(self.choices)
+        if self.kind in _RULES:
+            return _RULES[self.kind] + ", or a time of day" * self.may_be_daily
         if self.kind == "label":
             return f"a name from {self.refers_to}" if self.refers_to else "a name"
         number = "a whole number" if self.kind == "whole" else "a number"
@@ -57,6 +73,7 @@ class Table:
     key: tuple[str, ...] = ()  # no two rows may agree in these
     required: bool = True
     repeated: Column | None = None  # one more such column for each label of the sheet that it refers to
+    may_have_totals: bool = True  # false where nobody would add up the rows
 
     def all_columns(self, content: Content) -> dict[str, Column]:
         """By the key under which a record holds each."""
@@ -96,6 +113,7 @@ class Schema:
     tables: tuple[Table, ...]
     squares: tuple[Square, ...] = ()
     settings: tuple[Column, ...] = ()
+    result_sheets: tuple[str, ...] = ()  # that only this problem's results have
 
     def table(self, name: str) -> Table:
         return next(table for table in self.tables if table.name == name)
@@ -144,6 +162,7 @@ class Content:
     units: dict[str, str] = field(default_factory=dict)  # of time, power and energy, as far as the headers tell
     extra_columns: dict[str, list[str]] = field(default_factory=dict)  # by sheet
     extra_settings: list[tuple[str, Any]] = field(default_factory=list)
+    is_minimal: bool = False  # the optional sheets that it lacks are not written
     not_read: dict[str, list[str]] = field(default_factory=dict)  # names under a heading, such as "sheets"
 
     def labels(self, sheet: str) -> list[str]:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from greenshop.core.problem import Problem
-from greenshop.problems import family, flexible_jobshop, flowshop, flowshop_maintenance, jobshop_power
+from greenshop.problems import family, flexible_jobshop, flowshop, flowshop_maintenance, jobshop_power, plant
 
 PROBLEMS: dict[str, Problem[Any]] = {
     module.PROBLEM.name: module.PROBLEM
@@ -13,5 +13,6 @@ PROBLEMS: dict[str, Problem[Any]] = {
         flowshop_maintenance,
         jobshop_power,
         flexible_jobshop,
+        plant,
     )
 }

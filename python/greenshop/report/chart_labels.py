@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
@@ -14,6 +14,7 @@ _WORD = re.compile(r"\d+|[^\W\d_]+")  # a number is never cut, since its part wo
 _MOST_WORDS, _SHORTEST_PIECE = 12, 3
 _LETTER_COUNTS = (4, 7, 12, 18)
 _MARGIN = 1.04  # a viewer's font may be a little wider
+_PADDING, _LINE_HEIGHT = 0.03, 1.15  # in inches, and in ems
 
 
 def inches(text: str, points: float) -> float:
@@ -57,6 +58,17 @@ class ShortNames:
             name: short if counts[short] == 1 else f"{self._cut_to(name, room - 0.4, points)} #{number}"
             for number, (name, short) in enumerate(fitted.items(), 1)
         }
+
+    def in_a_bar(self, name: str, wide: float, tall: float, sizes: Sequence[float]) -> tuple[str, float, int] | None:
+        """The text, size and rotation that fit first of: whole or short, and then smaller, lying or upright."""
+        if min(wide, tall) < _LINE_HEIGHT * min(sizes) / 72:
+            return None
+        for points in sizes:
+            for rotation, along, across in ((0, wide, tall), (90, tall, wide)):
+                for text in (name, self.shortest(name)):
+                    if inches(text, points) + _PADDING <= along and _LINE_HEIGHT * points / 72 <= across:
+                        return text, points, rotation
+        return None
 
     def _cut_to(self, name: str, room: float, points: float) -> str:
         if inches(name, points) <= room:

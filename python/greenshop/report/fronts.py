@@ -71,6 +71,9 @@ def add_front(book: Workbook, front: Curve[Data]) -> None:
             legend=False,
         )
 
+    if front.case.problem.presentation:
+        front.case.problem.presentation.add_schedules(book, front.points, front.case)
+        return
     activities = [activity for point in front.points for activity in point._activities]
     numbers = [number for number, point in enumerate(front.points, 1) for _ in point._activities]
     schedules.add_activities(book, "Schedules", activities, front.case.content, numbers)

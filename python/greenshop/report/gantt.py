@@ -22,7 +22,7 @@ from greenshop.report.figures import BLUE, PALETTE, RED
 
 # Sizes are in inches, and those of letters in points.
 _WIDTH, _TITLE, _POWER_HEIGHT, _AXIS, _LEGEND_LINE, _RIGHT = 12.0, 0.55, 1.2, 0.4, 0.24, 0.4
-_LONGEST_NAME, _NARROWEST_NAMED_BAR, _PADDING = 2.0, 0.12, 0.03
+_LONGEST_NAME, _NARROWEST_NAMED_BAR = 2.0, 0.12
 _AXIS_LETTERS, _BAR_LETTERS = 9.0, (7.5, 6.0)
 _BARS_PER_BAND, _MOST_BANDS, _MOST_LANES = 32, 8, 150
 _BAR = 0.8  # of a lane's height
@@ -154,23 +154,12 @@ class Gantt:
         tall = _BAR * self.lane_height * len(self.lanes) / (len(self.lanes) + 0.1)
         for row, colour in zip(self.operations, colours, strict=True):
             first, last = max(row.start, begin), min(row.end, end)
-            if fitting := self._fitting_name(str(row.job), (last - first) * inches_per_time, tall):
+            if fitting := self.job_names.in_a_bar(str(row.job), (last - first) * inches_per_time, tall, _BAR_LETTERS):
                 name, points, rotation = fitting
                 self.has_cut_names |= name != row.job
                 ink = "white" if colour in (BLUE, RED) else "black"
                 look = {"color": ink, "rotation": rotation, "fontsize": points, "ha": "center", "va": "center"}
                 axes.text((first + last) / 2, self.level[_lane(row)], name, **look)
-
-    def _fitting_name(self, job: str, wide: float, tall: float) -> tuple[str, float, int] | None:
-        """The first that fits of: whole or short, and then smaller, lying or upright."""
-        if min(wide, tall) < 1.15 * min(_BAR_LETTERS) / 72:
-            return None
-        for points in _BAR_LETTERS:
-            for rotation, along, across in ((0, wide, tall), (90, tall, wide)):
-                for name in (job, self.job_names.shortest(job)):
-                    if inches(name, points) + _PADDING <= along and 1.15 * points / 72 <= across:
-                        return name, points, rotation
-        return None
 
     def _explain_cut_names(self, chart: Any, height: float, room: float) -> None:
         caption = f"Short bars leave out “{self.job_names.shared_start}”."

@@ -111,8 +111,6 @@ def machine_use(schedule: Sequence[Activity], machines: Sequence[str]) -> tuple[
 def add_schedule(
     book: Workbook, schedule: Sequence[Activity], machines: Sequence[str], content: Content, picture: bytes
 ) -> None:
-    from openpyxl.drawing.image import Image
-
     sheet = add_activities(book, SCHEDULE.name, schedule, content)
     advice = "Edit times, machines or speeds here, save, and run: greenshop check FILE. " + SCHEDULE.meaning
     sheet["A1"].comment = Comment(advice, "greenshop", height=110, width=340)
@@ -122,10 +120,15 @@ def add_schedule(
     sheet = style.add_results(book, "Machine use", header, rows)
     for row in range(2, len(rows) + 2):
         sheet.cell(row, len(header)).number_format = "0.0%"
+    add_picture(book, picture)
+
+
+def add_picture(book: Workbook, picture: bytes) -> None:
+    from openpyxl.drawing.image import Image
 
     sheet = style.add_sheet(book, "Gantt")
     sheet.sheet_view.showGridLines = False
-    sheet.page_setup.fitToHeight = 1
     image = Image(io.BytesIO(picture))
+    sheet.page_setup.fitToHeight = int(image.height < 1.5 * image.width)  # a taller one takes several pages
     image.width, image.height = image.width * 2 // 3, image.height * 2 // 3  # drawn finer, for sharp screens
     sheet.add_image(image, "A1")

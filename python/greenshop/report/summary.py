@@ -29,15 +29,27 @@ _MOST_NAMES = 40  # in one line; the warnings list them all
 
 def add_summary(book: Workbook, result: Outcome, case: Case[Data]) -> None:
     """For one schedule."""
-    meanings, unit = {name: measure.meaning for name, measure in case.problem.objectives.items()}, case.unit_of
-    lines: list[Line] = [
+    add_lines(
+        book, "Schedule summary", outcome_lines(result, case) + measure_lines(result, case) + run_lines(result), case
+    )
+
+
+def outcome_lines(result: Outcome, case: Case[Data]) -> list[Line]:
+    meaning, unit = case.problem.objectives[result.objective].meaning, case.unit_of
+    return [
         ("problem", result.problem, case.problem.summary + "."),
         ("status", result.status, _STATUS[result.status]),
-        ("objective", result.objective, f"What was minimised: the {meanings[result.objective]}."),
+        ("objective", result.objective, f"What was minimised: the {meaning}."),
         ("value", result.value, f"The objective's value for this schedule{_in(unit(result.objective))}."),
         ("bound", "none" if result.bound is None else result.bound, "No schedule is below this."),
         ("gap", "unknown" if result.gap is None else result.gap, "The most that could still be gained."),
         *(("note", "", note) for note in result.notes),
+    ]
+
+
+def measure_lines(result: Outcome, case: Case[Data]) -> list[Line]:
+    meanings, unit = {name: measure.meaning for name, measure in case.problem.objectives.items()}, case.unit_of
+    lines: list[Line] = [
         ("Measures", None, ""),
         *((name, value, f"The {meanings[name]}{_in(unit(name))}.") for name, value in result.measures.items()),
     ]
@@ -47,7 +59,7 @@ def add_summary(book: Workbook, result: Outcome, case: Case[Data]) -> None:
         lines += [
             (f"{name} {whole}", value, f"{value / total:.1%}" if total else "") for name, value in result.parts.items()
         ]
-    add_lines(book, "Schedule summary", lines + run_lines(result), case)
+    return lines
 
 
 def _in(unit: str) -> str:

@@ -68,11 +68,12 @@ def chosen_model(problem: Problem[Data], data: Data, name: str | None, options: 
         chosen = tuned(problem, data, choose(name, problem.models, f"a model of {problem.name}"), options)
     for option in (option for option in options if option not in chosen.kind.options):
         raise InputError(f"{flag(option)} is no option of the {problem.name} model {chosen.name}.")
-    if chosen.nonzeros > MOST_NONZEROS:
+    if chosen.nonzeros > (most := min(chosen.kind.most_nonzeros, MOST_NONZEROS)):
+        advice = f"{chosen.kind.advice(data)} " if chosen.kind.advice else ""
         raise InputError(
             f"The model {chosen.name} would have about {chosen.nonzeros:.2g} nonzeros for this instance; the limit is "
-            f"{MOST_NONZEROS:,}. `greenshop solve` without --model and --solver builds no such model, and scales to "
-            "this size."
+            f"{most:,.0f}. {advice}`greenshop solve` without --model and --solver builds no such model, and scales "
+            "to this size."
         )
     return chosen
 

@@ -16,6 +16,7 @@ from types import ModuleType
 
 from greenshop.core.search import Data, Search
 
+_SILENT_SECONDS = 10  # after which a compiling process is taken to have died
 _is_compiling: dict[str, Callable[[], bool]] = {}
 _lock = threading.Lock()
 
@@ -32,7 +33,10 @@ def prepare(name: str) -> None:
             thread = threading.Thread(target=module.warm_up, daemon=True)
             thread.start()
             _is_compiling[name] = thread.is_alive
+        elif _is_at_work(module):  # another command has begun it
+            _is_compiling[name] = lambda: _is_at_work(module)
         elif not _marker(module).exists():
+            _sign_of_life(module).touch()
             quiet, environment = subprocess.DEVNULL, os.environ | {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR}
             command = [sys.executable, "-P", "-m", __name__, name]
             process = subprocess.Popen(
@@ -59,12 +63,29 @@ def _marker(module: ModuleType) -> Path:
     """A file in numba's cache folder that says that all of the module's kernels are there."""
     import numba
 
-    source = Path(str(module.__file__)).stat()
-    key = f"{module.__name__} {source.st_mtime} {source.st_size} {numba.__version__} {sys.version} {platform.node()}"
+    source, name = Path(str(module.__file__)).stat(), module.KERNEL.__qualname__
+    key = f"{module.__name__} {name} {source.st_mtime} {numba.__version__} {sys.version} {platform.node()}"
     return Path(module.KERNEL.stats.cache_path) / f"compiled-{hashlib.sha256(key.encode()).hexdigest()[:16]}"
+
+
+def _sign_of_life(module: ModuleType) -> Path:
+    """A file that the compiling process touches for as long as it works."""
+    return _marker(module).with_suffix(".busy")
+
+
+def _is_at_work(module: ModuleType) -> bool:
+    sign = _sign_of_life(module)
+    return not _marker(module).exists() and sign.exists() and abs(time.time() - sign.stat().st_mtime) < _SILENT_SECONDS
+
+
+def _show_life(module: ModuleType) -> None:
+    while True:
+        _sign_of_life(module).touch()
+        time.sleep(1)
 
 
 if __name__ == "__main__":
     compiled = importlib.import_module(sys.argv[1])
+    threading.Thread(target=_show_life, args=[compiled], daemon=True).start()
     compiled.warm_up()
     _marker(compiled).touch()

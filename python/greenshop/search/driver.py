@@ -106,6 +106,8 @@ class Driver(Generic[Data]):
         """The whole of `greenshop solve`."""
         deadline = time.monotonic() + seconds
         others = [name for name in self.problem.objectives if ties and name != request.objective and self._serves(name)]
+        if self.problem.tie_breakers:
+            others = [name for name in self.problem.tie_breakers if name in others][:1]
         reserve = _TIE_SHARE if others and self.method is not None and self.method.is_thorough else 0
         search = self.attempt(request, seconds * (1 - reserve))
         left = deadline - time.monotonic()
@@ -158,7 +160,7 @@ class Driver(Generic[Data]):
             bound=None if search.bound is None else tidy(search.bound),
             measures={name: tidy(value) for name, value in best.measures.items()} if best else {},
             parts={name: tidy(value) for name, value in best.parts.items()} if best else {},
-            notes=tuple(dict.fromkeys(_notes(search))),
+            notes=tuple(dict.fromkeys([*_notes(search), *self.problem.remarks(self.data, best)])),
             solver=", ".join(self.run.tools) or f"greenshop {__version__}",
             options={name: value for name, value in every.items() if value is not None},
             seconds=round(time.monotonic() - self.began, 3),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import hashlib
 import os
 import tempfile
 from collections.abc import Callable
@@ -15,6 +16,8 @@ from numba.extending import register_jitable
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
+# Python cannot call such a function. The wrappers that would let it take longer to compile than the function itself.
+_ONLY_FOR_KERNELS = {"nogil": True, "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -22,6 +25,9 @@ def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
 
     Numba keeps it beside the source or in the home folder, and raises if it can write to neither.
     """
+    # Numba notices a change only in the kernel's own file. With this in its name, it notices one in its steps too.
+    sources = [Path(__file__), *sorted(Path(function.__code__.co_filename).parent.glob("*kernels.py"))]
+    function.__qualname__ += "_" + hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
     with contextlib.suppress(RuntimeError):
         return numba.njit(cache=True, nogil=True)(function)
     with contextlib.suppress(RuntimeError, OSError):
@@ -43,7 +49,12 @@ def _private_temporary_folder() -> Path:
 
 def step(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """A part of a kernel. It may allocate nothing, and in return it costs nothing to hand it a tuple of arrays."""
-    return numba.njit(nogil=True, _nrt=False, forceinline=True)(function)
+    return numba.njit(forceinline=True, **_ONLY_FOR_KERNELS)(function)
+
+
+def inner(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """A step that many others call. It is compiled once, and not into each of them."""
+    return numba.njit(**_ONLY_FOR_KERNELS)(function)
 
 
 def also_compiled(*functions: Callable[..., object]) -> None:

@@ -9,9 +9,13 @@ from typing import Any
 from greenshop.core.errors import suggestion
 from greenshop.core.faults import Faults
 from greenshop.core.schedule import shown
-from greenshop.core.schema import Column, Content, Table
-from greenshop.workbook import cells, units
+from greenshop.core.schema import YES_OR_NO, Column, Content, Table
+from greenshop.workbook import cells, conversions, moments, units
 from greenshop.workbook.sheets import Sheet, Shown
+
+_YES_OR_NO = dict.fromkeys(("y", "true", "1", "x", "ja", "oui", "✓", "✔"), "yes") | dict.fromkeys(
+    ("n", "false", "0", "nein", "non"), "no"
+)
 
 
 class CellReader:
@@ -23,6 +27,7 @@ class CellReader:
             for row in sheet.rows.values()
             for value in row.values()
         )
+        self.optional_sheets: set[str] = set()
         self._known: dict[str, dict[str, str]] = {}
         # By column, and by sheet for the labels that it lists: a number's label where its format shows more.
         self._formatted: dict[str, dict[str, str]] = {}
@@ -35,6 +40,8 @@ class CellReader:
                 self.faults.error(place, f"{column.name} is blank, but must be {column.rule}.")
             return column.default
         try:
+            if column.is_on_the_clock:
+                return moments.read(value, column, self.decimal_commas)
             if column.kind != "label":
                 return self._number(value, column, place)
             label = cells.label(value)
@@ -49,7 +56,12 @@ class CellReader:
 
     def _number(self, value: Any, column: Column, place: str) -> float:
         number = cells.number(value, column, self.decimal_commas)
-        if isinstance(value, Shown) and (column.name, value.suffix) not in self._units_in_formats:
+        if column.kind == "share" and number > 1:
+            raise cells.BadCell(f"is {shown(number)}, but must be {column.rule}. Type the percent sign too")
+        if isinstance(value, Shown) and column.is_converted:
+            if units.unit_named(value.suffix) and conversions.factor(value.suffix, column) != 1:
+                raise cells.BadCell(f'is shown as "{value.text}". Use a plain format, and name the unit in the header')
+        elif isinstance(value, Shown) and (column.name, value.suffix) not in self._units_in_formats:
             self._units_in_formats.add((column.name, value.suffix))
             if units.unit_named(value.suffix):
                 self.units.note(value.suffix, column, place)
@@ -62,6 +74,8 @@ class CellReader:
         return number
 
     def _choice(self, label: str, column: Column, place: str) -> str | None:
+        if column.choices == YES_OR_NO:
+            label = _YES_OR_NO.get(label.casefold(), label)
         chosen = next((name for name in column.choices if cells.folded(name) == cells.folded(label)), None)
         if chosen is None:
             hint = suggestion(label, column.choices)
@@ -70,7 +84,8 @@ class CellReader:
 
     def _listed(self, value: Any, label: str, column: Column, place: str) -> str | None:
         sheet, known = column.refers_to, self.find(value, column.refers_to)
-        if known is None and self._known[sheet]:  # an unreadable sheet has been reported already
+        # A sheet that is needed but has no labels has been reported already.
+        if known is None and (self._known[sheet] or sheet in self.optional_sheets):
             hint = suggestion(label, self._known[sheet].values())
             self.faults.error(place, f'{column.name} "{label}" is not on the {sheet} sheet.{hint}')
         elif known is not None and known != label and known.casefold() == label.casefold():
@@ -111,7 +126,10 @@ class CellReader:
 
     def note_unit(self, written: str, column: Column, place: str, key: tuple[str, str]) -> None:
         """`key` is the sheet and column under which the unit is written again."""
-        self.units.note(written, column, place)
+        if not (column.is_converted or column.is_on_the_clock or column.kind == "share"):
+            self.units.note(written, column, place)
+        elif written and column.is_converted and conversions.factor(written, column) is None:
+            self.faults.error(place, f'"{written}" is not known as a unit of {column.name}. Use {column.unit}.')
         if written:
             self.content.header_units.setdefault(key, written)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from openpyxl import Workbook
@@ -11,9 +12,10 @@ from openpyxl.styles import Alignment
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.datavalidation import DataValidation
 
-from greenshop.core.schema import LARGEST_NUMBER, SETTINGS, Column, Content, Schema, Square
-from greenshop.workbook.sheets import square_rows
-from greenshop.workbook.style import BOLD, add_matrix, add_table
+from greenshop.core.schema import LARGEST_NUMBER, SETTINGS, Column, Content, Schema, Square, Table
+from greenshop.workbook import cells
+from greenshop.workbook.sheets import Sheet, square_rows
+from greenshop.workbook.style import BOLD, add_matrix, add_sheet, add_table, put, text_width
 
 _SPARE_ROWS = 2000
 
@@ -23,7 +25,7 @@ def input_rows(schema: Schema, content: Content) -> dict[str, list[list[Any]]]:
     sheets = {
         SETTINGS: [["setting", "value"], *([column.name, content.settings[column.name]] for column in schema.settings)]
     }
-    for table in schema.tables:
+    for table in _written_tables(schema, content):
         columns = table.all_columns(content)
         records = content.tables.get(table.name, [])
         sheets[table.name] = [
@@ -37,6 +39,10 @@ def input_rows(schema: Schema, content: Content) -> dict[str, list[list[Any]]]:
     return sheets
 
 
+def _written_tables(schema: Schema, content: Content) -> list[Table]:
+    return [table for table in schema.tables if table.name in content.tables or not content.is_minimal]
+
+
 def add_inputs(book: Workbook, schema: Schema, content: Content) -> None:
     rows = input_rows(schema, content)
     _restore_what_was_written(rows, schema, content)
@@ -45,8 +51,10 @@ def add_inputs(book: Workbook, schema: Schema, content: Content) -> None:
         return add(book, name, rows[name][0], rows[name][1:])
 
     _guide_settings(added(SETTINGS, add_table), schema)
-    for table in schema.tables:
-        _guide_table(added(table.name, add_table), list(table.all_columns(content).values()))
+    for table in _written_tables(schema, content):
+        columns = table.all_columns(content).values()
+        guided = [column if column.refers_to in rows else replace(column, refers_to="") for column in columns]
+        _guide_table(added(table.name, add_table), guided)
     for square in schema.squares:
         for name in square.sheet_names(content.labels(square.one_per)):
             if name in rows:
@@ -62,7 +70,7 @@ def _restore_what_was_written(rows: dict[str, list[list[Any]]], schema: Schema, 
     for row in rows[SETTINGS][1:]:
         row[0] = with_unit(row[0], SETTINGS, row[0])
     rows[SETTINGS] += map(list, content.extra_settings)
-    for table in schema.tables:
+    for table in _written_tables(schema, content):
         header, *body = rows[table.name]
         header[:] = (with_unit(column.name, table.name, key) for key, column in table.all_columns(content).items())
         header += content.extra_columns.get(table.name, [])
@@ -97,6 +105,12 @@ def _guide_table(sheet: Any, columns: list[Column]) -> None:
         if column.kind == "label":
             sheet.column_dimensions[letter].number_format = "@"  # so that Excel makes no date of "1-2"
             sheet.column_dimensions[letter].width = max(sheet.column_dimensions[letter].width, 16)
+        elif column.kind == "moment":
+            sheet.column_dimensions[letter].width = max(sheet.column_dimensions[letter].width, 19)
+        elif column.kind == "share":
+            sheet.column_dimensions[letter].number_format = "0%"
+            for row in range(2, sheet.max_row + 1):
+                sheet.cell(row, position).number_format = "0%"
 
 
 def _guide_square(sheet: Any, square: Square) -> None:
@@ -117,12 +131,12 @@ def _note(cell: Any, text: str) -> None:
     cell.comment = Comment(text, "greenshop", height=60 + 20 * (len(text) // 40), width=320)
 
 
-def _validate(sheet: Any, column: Column, cells: str) -> None:
+def _validate(sheet: Any, column: Column, area: str) -> None:
     if column.choices:
         rule = DataValidation("list", '"' + ",".join(column.choices) + '"')
     elif column.kind == "label" and column.refers_to:
         rule = DataValidation("list", f"OFFSET('{column.refers_to}'!$A$2,0,0,COUNTA('{column.refers_to}'!$A:$A)-1,1)")
-    elif column.kind != "label":
+    elif column.kind != "label" and not column.is_on_the_clock:
         least = f"{-LARGEST_NUMBER:.0f}" if column.signed else "0"
         rule = DataValidation("whole" if column.kind == "whole" else "decimal", least)
         rule.operator = "greaterThan" if column.positive else "greaterThanOrEqual"
@@ -130,5 +144,16 @@ def _validate(sheet: Any, column: Column, cells: str) -> None:
         return
     rule.allow_blank, rule.showErrorMessage = True, True
     rule.errorTitle, rule.error = "greenshop", f"This must be {column.rule}."
-    rule.add(cells)
+    rule.add(area)
     sheet.add_data_validation(rule)
+
+
+def add_copy(book: Workbook, sheet: Sheet) -> None:
+    """Any other sheet, with the values that it has."""
+    copy, widths = add_sheet(book, sheet.name), dict[int, float]()
+    for row, filled in sheet.rows.items():
+        for column, value in filled.items():
+            put(copy, row, column, cells.as_it_stands(value, sheet.looks.formats.get((row, column))))
+            widths[column] = max(widths.get(column, 8), text_width(value))
+    for column, width in widths.items():
+        copy.column_dimensions[get_column_letter(column)].width = min(width, 60) + 2

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 from greenshop.core.errors import closest, suggestion
 from greenshop.core.faults import Faults
-from greenshop.core.schema import FORMAT, SETTINGS, Column, Content, Schema
+from greenshop.core.schema import FORMAT, SETTINGS, Column, Content, Schema, Table
 from greenshop.workbook import cells, doubts
 from greenshop.workbook.cell_reader import CellReader
 from greenshop.workbook.headers import find_header
@@ -27,7 +27,8 @@ def read_content(sheets: Sequence[Sheet], schemas: Mapping[str, Schema], faults:
     faults.raise_any()
     schema = schemas[_problem(written, schemas, reader)]
     _read_settings(written, schema, reader)
-    for table in schema.tables:
+    reader.optional_sheets = {table.name for table in schema.tables if not table.required}
+    for table in _in_reading_order(schema):
         sheet = shelf.take(table.name, table.required)
         if sheet is not None and (sheet.rows or table.required):
             content.tables[table.name] = read_table(sheet, table, reader)
@@ -41,8 +42,31 @@ def read_content(sheets: Sequence[Sheet], schemas: Mapping[str, Schema], faults:
                 content.squares[square.name, position] = read_square(sheet, square, noun, reader)
     reader.units.compare()
     content.units = reader.units.symbols()
-    shelf.report_the_rest([square.name for square in schema.squares if square.one_per])
+    own_sheets = RESULT_SHEETS + (schema.result_sheets if find_sheet(sheets, RESULT_SHEETS[0]) else ())
+    shelf.report_the_rest([square.name for square in schema.squares if square.one_per], own_sheets)
     return content
+
+
+def problem_named(sheets: Sequence[Sheet], schemas: Mapping[str, Schema], source: str) -> str:
+    """Without reading the rest."""
+    reader = CellReader([], Content(), Faults(source))
+    written = _written_settings(_Shelf(sheets, reader).take(SETTINGS, required=True), reader.faults)
+    reader.faults.raise_any()
+    return _problem(written, schemas, reader)
+
+
+def _in_reading_order(schema: Schema) -> list[Table]:
+    """A sheet comes after those whose labels it uses."""
+    ordered: dict[str, Table] = {}
+
+    def add(table: Table) -> None:
+        for column in (column for column in table.columns if column.refers_to):
+            add(schema.table(column.refers_to))
+        ordered.setdefault(table.name, table)
+
+    for table in schema.tables:
+        add(table)
+    return list(ordered.values())
 
 
 def find_sheet(sheets: Sequence[Sheet], name: str) -> Sheet | None:
@@ -77,10 +101,10 @@ class _Shelf:
             self.absent.append(name)
         return None
 
-    def report_the_rest(self, prefixes: list[str]) -> None:
+    def report_the_rest(self, prefixes: list[str], result_sheets: Sequence[str]) -> None:
         stems = tuple(cells.folded(prefix).removesuffix("s") for prefix in prefixes)
         for sheet in self.sheets:
-            if not sheet.rows or sheet.name in RESULT_SHEETS:
+            if not sheet.rows or sheet.name in result_sheets:
                 continue
             meant = closest(sheet.name, self.absent, MISSPELT)
             if meant is None and cells.folded(sheet.name).startswith(stems):
@@ -162,4 +186,5 @@ def _read_settings(written: Written, schema: Schema, reader: CellReader) -> None
         if column.name not in record.values:
             record.values[column.name] = column.default
             if column.required and column.name not in misspelt:
-                faults.error(written[-1][2], f'the setting "{column.name}" is missing. Add a row for it; it may be 0.')
+                hint = f", with {column.rule}" if column.is_on_the_clock else "; it may be 0"
+                faults.error(written[-1][2], f'the setting "{column.name}" is missing. Add a row for it{hint}.')

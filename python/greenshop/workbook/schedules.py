@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -49,33 +49,32 @@ def as_typed(schedule: Sequence[Activity]) -> list[Activity]:
     return [replace(activity, allowance=allowance) for activity in schedule]
 
 
+def plain_activity(record: Record) -> Activity:
+    operation = None if record["operation"] is None else tidy(record["operation"])
+    times = record["start"], record["end"]
+    return Activity(
+        record["kind"], record["job"], operation, record["machine"], *times, record["speed"], row=record.row
+    )
+
+
 class EditedSchedule:
-    def __init__(self, sheet: Sheet, faults: Faults) -> None:
+    def __init__(self, sheet: Sheet, faults: Faults, table: Table = SCHEDULE) -> None:
         self._sheet, self._faults = sheet, faults
-        records = read_table(sheet, SCHEDULE, CellReader([sheet], Content(), faults), quiet=True)
-        self._records = {record.row: record for record in records}
+        records = read_table(sheet, table, CellReader([sheet], Content(), faults), quiet=True)
+        self.records = {record.row: record for record in records}
+        self._activities: list[Activity] = []
 
-    def activities(self, labels: Sequence[str]) -> list[Activity]:
-        """`labels` are the instance's own spellings, which any other letter case stands for."""
+    def activities(self, content: Content, activity: Callable[[Record], Activity]) -> list[Activity]:
+        """A label in any other letter case stands for the instance's own spelling."""
+        values = (value for rows in content.tables.values() for row in rows for value in row.values.values())
+        labels = [value for value in values if isinstance(value, str)]
         exact, spelling = set(labels), {label.casefold(): label for label in labels}
-
-        def known(record: Record, name: str) -> Any:
-            label = record[name]
-            return label if label is None or label in exact else spelling.get(label.casefold(), label)
-
-        return [
-            Activity(
-                record["kind"],
-                known(record, "job"),
-                None if record["operation"] is None else tidy(record["operation"]),
-                known(record, "machine"),
-                record["start"],
-                record["end"],
-                known(record, "speed"),
-                row=row,
-            )
-            for row, record in self._records.items()
-        ]
+        for record in self.records.values():
+            for name, label in record.values.items():
+                if isinstance(label, str) and name != "kind" and label not in exact:
+                    record.values[name] = spelling.get(label.casefold(), label)
+        self._activities = [activity(record) for record in self.records.values()]
+        return self._activities
 
     def stale_rows(self, schedule: Sequence[Activity]) -> tuple[str, ...]:
         """A warning if the rows that follow from the others are no longer those of the checked schedule."""
@@ -84,7 +83,7 @@ class EditedSchedule:
             rows = (row for row in activities if row.kind not in ("process", "maintenance"))
             return sorted((row.kind, row.machine.casefold(), row.start, row.end) for row in rows)
 
-        written, afresh, last_digit = derived(self.activities(())), derived(schedule), 10.0 ** -time_decimals(schedule)
+        written, afresh, last_digit = derived(self._activities), derived(schedule), 10.0 ** -time_decimals(schedule)
         if len(written) == len(afresh) and all(
             old[:2] == new[:2] and abs(old[2] - new[2]) < last_digit > abs(old[3] - new[3])
             for old, new in zip(written, afresh, strict=True)
@@ -100,7 +99,11 @@ class EditedSchedule:
         message = f"some times disagree by less than {10.0 ** -time_decimals(schedule):g}, which is taken for rounding."
         return (self._faults.located(self._sheet.name, message),)
 
+    def _place(self, row: int, column: str) -> str:
+        places = self.records[row].places
+        return places.get(column, places["kind"])
+
     def located(self, violation: Violation) -> str:
         row = violation.activity.row if violation.activity else None
-        place = self._records[row].places[violation.column] if row else self._sheet.name
+        place = self._place(row, violation.column) if row else self._sheet.name
         return self._faults.located(place, violation.message)

@@ -73,13 +73,19 @@ def put(sheet: Any, row: int, column: int, value: Any) -> Any:
         cell = put(sheet, row, column, value.number)
         cell.number_format = value.code
         return cell
+    if isinstance(value, datetime.datetime) and value.tzinfo is not None:
+        value = value.isoformat(" ", "seconds" if value.second else "minutes")  # Excel has no time zones
     if not isinstance(value, str):
         cell = sheet.cell(row, column, value)
         if isinstance(value, float) and float(f"{value:.16g}") != value:
             # openpyxl would print 16 digits, and this number needs 17 to be read back unchanged.
             cell.value, cell.data_type = repr(float(value)), "n"
         elif isinstance(value, datetime.datetime):
-            cell.number_format = "yyyy-mm-dd hh:mm" if value.time() != datetime.time() else "yyyy-mm-dd"
+            cell.number_format = "yyyy-mm-dd hh:mm" + ":ss" * bool(value.second)  # even at midnight: it is no bare date
+        elif isinstance(value, datetime.time):
+            cell.number_format = "hh:mm" + ":ss" * bool(value.second)
+        elif isinstance(value, datetime.timedelta):
+            cell.number_format = "[h]:mm" + ":ss" * bool(value.seconds % 60)
         return cell
     # A reader takes _x0041_ for "A", unless its first underscore is written in the same way.
     cell = sheet.cell(row, column, _LOOKS_ESCAPED.sub("_x005F_", ILLEGAL_CHARACTERS_RE.sub("", value)))
@@ -93,6 +99,8 @@ def text_width(value: Any) -> float:
     """In the units of a column's width."""
     if isinstance(value, Formatted):
         return text_width(float(value.number)) + 6
+    if isinstance(value, datetime.datetime):
+        return 16 + 3 * bool(value.second) + 7 * bool(value.tzinfo)
     if isinstance(value, float):
         return min(len(str(tidy(value))), 12 if abs(value) < 1e8 else 18)
     text = "" if value is None else str(value)

@@ -13,6 +13,7 @@ from greenshop.workbook.cell_reader import CellReader
 from greenshop.workbook.headers import Header
 from greenshop.workbook.sheets import Sheet
 from greenshop.workbook.totals import without_totals
+from greenshop.workbook.units import unit_named
 
 MISSPELT = 0.78  # a name this similar to an absent one is taken for a slip, not for a note
 
@@ -36,13 +37,17 @@ def read_table(sheet: Sheet, table: Table, reader: CellReader, quiet: bool = Fal
     ]
     if not rows and table.required:
         reader.faults.error(sheet.place(header.last_row + 1, min(positions.values())), "the table has no rows.")
-    if quiet:
+    if quiet or not table.may_have_totals:
         rows = [row for row in rows if row not in sheet.looks.totals_rows]
     else:
         rows = without_totals(sheet, rows, by_position, reader)
+    if not quiet:
         doubts.of_looks(sheet, rows, list(by_position), reader.faults)
         extra |= _columns_without_a_header(sheet, header, rows, table, reader)
     reader.learn_formatted_labels(sheet, rows, by_position, table)
+    for key in (key for key in positions if columns[key].kind == "share"):
+        if unit_named(reader.content.header_units.pop((table.name, key), "")):
+            _mark_as_percent(sheet, rows, positions[key])
     records: list[Record] = []
     for row in rows:
         records.append(_record(sheet, row, positions, columns, records[-1] if records else None, reader))
@@ -55,6 +60,13 @@ def read_table(sheet: Sheet, table: Table, reader: CellReader, quiet: bool = Fal
     if not quiet:
         doubts.of_similar_labels(records, table, reader.faults)
     return records
+
+
+def _mark_as_percent(sheet: Sheet, rows: list[int], position: int) -> None:
+    """Under a header that says %, 40 is 40%, and so is a cell that shows that."""
+    for row in (row for row in rows if position in sheet.rows[row] and (row, position) not in sheet.looks.formats):
+        if type(sheet.rows[row][position]) in (int, float, str):
+            sheet.rows[row][position] = str(sheet.rows[row][position]).rstrip("% ") + "%"
 
 
 def _positions(sheet: Sheet, header: Header, columns: dict[str, Column], reader: CellReader) -> dict[str, int]:

@@ -9,7 +9,7 @@ from gams_models.request import Request
 from greenshop.core.measures import Measure, relative_gap
 from greenshop.core.problem import Method
 from greenshop.core.schedule import Verdict
-from greenshop.core.search import Judge, Search
+from greenshop.core.search import Claim, Judge, Search
 from greenshop.problems import PROBLEMS
 from greenshop.problems.flexible_jobshop.plans import weights_of
 from support.cases import case
@@ -53,3 +53,9 @@ def test_a_method_is_not_asked_for_a_measure_that_it_does_not_serve(goal, monkey
 def test_the_flexible_shop_takes_no_other_objective_for_energy():
     with pytest.raises(KeyError):
         weights_of("tardiness")
+
+
+def test_of_two_claims_the_weaker_is_what_holds_if_either_is_right():
+    low, high, infeasible = Claim(3), Claim(5), Claim(infeasible=True)
+    assert [high.weaker(low), infeasible.weaker(high), high.weaker(infeasible)] == [low, high, high]
+    assert infeasible.weaker(infeasible).infeasible

@@ -8,15 +8,7 @@ import pytest
 
 import greenshop
 from support.cases import FORMULATIONS, OPTIMA, SMALLEST, case, command, edited, near, printed_json
-from support.solvers import SOLVERS, need, solve_outside
-
-TOOK_THE_START = {
-    "highs": r"(?s)Assessing feasibility of MIP solution.*: feasible.*?\n +0 +0 +0 +0.00% +\S+ +(\S+)",
-    "scip": r"1/1 feasible solution given by solution candidate storage, new primal bound (\S+)",
-    "cbc": r"MIPStart provided solution.*\n.*Integer solution of (\S+) found .* after 0 iterations",
-    "gurobi": r"Loaded user MIP start with objective (\S+)",
-    "cplex": r"MIP start '\w+' defined initial solution with objective (\S+)\.",
-}
+from support.solvers import SOLVERS, TOOK_THE_START, need, solve_outside
 
 
 @pytest.mark.parametrize("solver", SOLVERS)

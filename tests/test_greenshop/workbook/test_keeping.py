@@ -77,3 +77,11 @@ def test_any_other_file_is_kept_unless_it_is_empty(content, kept, tmp_path):
     (tmp_path / "plan.xlsx").write_bytes(content)
     greenshop.new("family").save(tmp_path / "plan.xlsx")
     assert [path.read_bytes() for path in tmp_path.glob("*kept*")] == kept
+
+
+def test_a_result_names_its_solver_and_is_not_written_under_another_formats_name(tmp_path):
+    result = greenshop.solve(greenshop.new("family"), model="tight")
+    assert result.solver.startswith("HiGHS")
+    with pytest.raises(greenshop.InputError, match=r"must end in \.xlsx"):
+        result.save(tmp_path / "plan.csv")
+    assert not list(tmp_path.iterdir())

@@ -6,6 +6,7 @@ hidden rows, so each format has a module that collects those marks.
 
 from __future__ import annotations
 
+import datetime
 import io
 import zipfile
 from collections.abc import Iterator
@@ -109,6 +110,9 @@ def _apply(marks: Marks, rows: dict[int, dict[int, Any]]) -> None:
     for (row, column), text in marks.shown.items():
         if type(rows.get(row, {}).get(column)) in (int, float):
             rows[row][column] = Shown(rows[row][column], text)
+    for row, column in marks.with_time:
+        if type(rows.get(row, {}).get(column)) is datetime.date:
+            rows[row][column] = datetime.datetime.combine(rows[row][column], datetime.time())
     changed = set()
     for (row, column), unusable in marks.unusable.items():
         rows.setdefault(row, {})[column] = unusable

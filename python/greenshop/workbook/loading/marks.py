@@ -20,6 +20,7 @@ _SUM_OF_TABLE_COLUMN = re.compile(r"(?:SUM\(|SUBTOTAL\(\d+, *)[\w.]*\[[^@#\[\]]+
 class Marks:
     unusable: dict[Cell, Unusable] = field(default_factory=dict)
     shown: dict[Cell, str] = field(default_factory=dict)  # numbers that their format pads with zeros or text
+    with_time: set[Cell] = field(default_factory=set)  # dates whose format shows a time too
     merged_down: list[tuple[int, int, int]] = field(default_factory=list)  # column, first row and last row
     looks: Looks = field(default_factory=Looks)
     # If the empty rows and columns have been squeezed out for the reader: the true number of each that is left.
@@ -27,7 +28,9 @@ class Marks:
     columns_left: list[int] = field(default_factory=list)
 
     def take_format(self, cell: Cell, number: float, code: str) -> None:
-        if number_formats.is_share_or_money(code):
+        if number_formats.shows_date_and_time(code):
+            self.with_time.add(cell)
+        elif number_formats.is_share_or_money(code):
             self.looks.formats[cell] = code
         elif number_formats.adds_to_numbers(code):
             self.shown[cell] = number_formats.shown_as(number, code)

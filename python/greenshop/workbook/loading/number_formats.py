@@ -47,3 +47,9 @@ def shown_as(value: float, code: str) -> str:
 
 def is_share_or_money(code: str) -> bool:
     return bool(re.search(r"%|\[\$[^-\]]|(?<!\[)[$€£¥]", code))
+
+
+@functools.cache
+def shows_date_and_time(code: str) -> bool:
+    letters = {bare.lower() for *_, bare in _TOKEN.findall(code)}
+    return "h" in letters and not letters.isdisjoint("dy")

@@ -82,6 +82,8 @@ class _Walk:
             marks.unusable[place] = UNSAVED
         elif kind == "float" and _ADDS_TO_NUMBER.search(text):
             marks.shown[place] = text
+        elif kind == "date" and ":" in text:
+            marks.with_time.add(place)
         elif kind in ("percentage", "currency"):
             currency = re.sub(r"\W", "", cell.get(f"{_OFFICE}currency", ""))
             marks.looks.formats[place] = "0.0%" if kind == "percentage" else f'#,##0.00 "{currency}"'

@@ -32,7 +32,7 @@ def _marks(book: Any, sheet: Any) -> Marks:
             code = getattr(book.format_map.get(style.format_key), "format_str", None) or ""
             if cell.ctype == xlrd.XL_CELL_ERROR:
                 marks.unusable[place] = error_cell(xlrd.error_text_from_code.get(cell.value, "#N/A"))
-            elif cell.ctype == xlrd.XL_CELL_NUMBER:
+            elif cell.ctype in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
                 marks.take_format(place, cell.value, code)
             if book.font_list[style.font_index].struck_out:
                 marks.looks.struck.add(place)

@@ -124,7 +124,7 @@ def _cells(xml: bytes, wanted: bytes) -> Iterator[tuple[Cell, dict[bytes, bytes]
 
 def _styles(xml: bytes | None) -> _Styles:
     styles, root = _Styles(), ElementTree.fromstring(xml or b"<none/>")
-    codes: dict[str | None, str] = {"9": "0%", "10": "0.00%"}
+    codes: dict[str | None, str] = {"9": "0%", "10": "0.00%", "22": "m/d/yy h:mm"}
     codes |= {one.get("numFmtId"): one.get("formatCode", "") for one in root.iterfind("{*}numFmts/{*}numFmt")}
     strikes = (font.find("{*}strike") for font in root.iterfind("{*}fonts/{*}font"))
     struck = {str(at) for at, one in enumerate(strikes) if one is not None and one.get("val") not in ("0", "false")}
@@ -132,7 +132,8 @@ def _styles(xml: bytes | None) -> _Styles:
         if style.get("fontId") in struck:
             styles.struck.add(b"%d" % number)
         code = codes.get(style.get("numFmtId"), "")
-        if number_formats.adds_to_numbers(code) or number_formats.is_share_or_money(code):
+        telling = number_formats.adds_to_numbers, number_formats.is_share_or_money, number_formats.shows_date_and_time
+        if any(tells(code) for tells in telling):
             styles.formats[b"%d" % number] = code
     return styles
 

@@ -1,0 +1,175 @@
+"""The data of a plant. Every moment and length is a whole number of steps, except for due dates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from gams_models.plant.clock import Clock
+
+NONE = -1  # no family, crew, machine or fixed time
+ANY = -2  # the * of a setup
+
+
+@dataclass(frozen=True, eq=False)
+class Calendar:
+    """When one or more machines are open. Open steps are counted from 0, and such a count is an `index`."""
+
+    on_shift: np.ndarray
+    is_open: np.ndarray
+
+    @cached_property
+    def steps(self) -> np.ndarray:
+        """The step of each index."""
+        return np.flatnonzero(self.is_open).astype(np.int32)
+
+    @cached_property
+    def before(self) -> np.ndarray:
+        """For each step, and for the end: the index of the first open step from there on."""
+        return np.append(0, np.cumsum(self.is_open)).astype(np.int32)
+
+
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """What changes from step to step. It reaches past the plan's end, so that one can tell how late a plan would be."""
+
+    calendars: tuple[Calendar, ...]
+    calendar_of: np.ndarray  # for each machine
+    staffed: np.ndarray  # some machine is on shift
+    price: np.ndarray
+    carbon: np.ndarray
+    limit: np.ndarray
+    crew_size: np.ndarray  # by crew and step
+
+    def __len__(self) -> int:
+        return len(self.price)
+
+    def of(self, machine: int) -> Calendar:
+        return self.calendars[self.calendar_of[machine]]
+
+
+class Machine(NamedTuple):
+    name: str
+    idle_power: float
+    switch_energy: float  # infinite if it is never switched off
+    switch_time: int
+    hourly_cost: float
+    family: int  # that it is set up for at the start
+
+
+class Order(NamedTuple):
+    name: str
+    operations: range
+    release: int
+    due: float  # infinite if there is none, as is the deadline
+    deadline: float
+    weight: float
+    after: tuple[int, ...]  # the orders that must be done before it starts
+
+
+class Operation(NamedTuple):
+    order: int
+    number: float
+    rows: range  # a fixed operation has only one
+    fixed_start: int
+    fixed_end: int
+    share_done: float
+
+
+class Row(NamedTuple):
+    """One way to do an operation."""
+
+    operation: int
+    machine: int
+    mode: str | None
+    length: int
+    power: float
+    family: int
+    wait: int
+    crew: int
+    may_pause: bool
+
+
+class Setup(NamedTuple):
+    time: int
+    cost: float
+
+
+NO_SETUP = Setup(0, 0.0)
+
+
+class Booking(NamedTuple):
+    """Where an earlier plan had an operation. The workbook may no longer have either."""
+
+    machine: str
+    mode: str | None
+    start: int
+
+
+class Place(NamedTuple):
+    """A booking that an operation which is left to plan could keep."""
+
+    machine: int
+    mode: str | None
+    start: int
+
+
+@dataclass(frozen=True, eq=False)
+class PlantData:
+    clock: Clock
+    end: int
+    now: int
+    timeline: Timeline
+    machines: tuple[Machine, ...]
+    orders: tuple[Order, ...]  # without those that are wholly done
+    operations: tuple[Operation, ...]
+    rows: tuple[Row, ...]
+    families: tuple[str, ...]
+    crews: tuple[str, ...]
+    setups: Mapping[tuple[int, int, int], Setup]  # by machine or NONE, from and to
+    common_power: float
+    late_cost: float  # per hour
+    demand_charge: float
+    has_prices: bool
+    has_carbon: bool
+    is_end_chosen: bool = False  # the workbook gives none
+    earlier_plan: Mapping[tuple[str, float], Booking] | None = None  # in a replan: by order and operation number
+
+    def setup(self, machine: int, before: int, after: int) -> Setup:
+        """Between two families."""
+        if NONE in (before, after) or not self.setups:
+            return NO_SETUP
+        pairs = [(before, after)] + ([] if before == after else [(before, ANY), (ANY, after), (ANY, ANY)])
+        for owner in (machine, NONE):
+            for pair in pairs:
+                if (found := self.setups.get((owner, *pair))) is not None:
+                    return found
+        return NO_SETUP
+
+    def is_history(self, operation: int) -> bool:
+        """It began before `now`, so it is taken as it is."""
+        return NONE < self.operations[operation].fixed_start < self.now
+
+    def name(self, operation: int) -> str:
+        return (
+            f"{self.orders[self.operations[operation].order].name}, operation {self.operations[operation].number:.15g}"
+        )
+
+    @cached_property
+    def earlier(self) -> dict[int, Place]:
+        """By operation."""
+        machines = {machine.name: at for at, machine in enumerate(self.machines)}
+        return {
+            self.numbers[key]: Place(machines.get(booking.machine, NONE), booking.mode, booking.start)
+            for key, booking in (self.earlier_plan or {}).items()
+            if key in self.numbers and not self.is_history(self.numbers[key])
+        }
+
+    @cached_property
+    def numbers(self) -> dict[tuple[str, float], int]:
+        """Each operation by its order's name and its own number."""
+        return {(self.orders[one.order].name, one.number): at for at, one in enumerate(self.operations)}

@@ -1,0 +1,166 @@
+"""What is left to plan. History cannot be changed, so the formulation and the searches take it as constants."""
+
+from __future__ import annotations
+
+import graphlib
+import math
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from gams_models.plant.data import NONE, PlantData
+
+_ROUNDING = 1e-9
+NEVER = 2**30  # more steps than any plan has
+
+
+class Outlook:
+    def __init__(self, data: PlantData) -> None:
+        self.data, steps, machines = data, len(data.timeline), data.machines
+        self.todo = [at for at in range(len(data.operations)) if not data.is_history(at)]
+        # The shortest gap in which each machine is switched off.
+        self.off_from = [self._shortest_off(machine) for machine in range(len(machines))]
+        # Each machine after its history: whether it has any, its next open step as an index, and its family.
+        self.has_begun, self.free_from = [False] * len(machines), [0] * len(machines)
+        self.family = [machine.family for machine in machines]
+        # What history has drawn, loads and costs.
+        self.energy, self.load, self.money = np.zeros(steps), np.zeros(steps), 0.0
+        self.crew_room = data.timeline.crew_size.copy()
+        self._ready: dict[int, int] = {}
+        history = (at for at in range(len(data.operations)) if data.is_history(at))
+        for operation in sorted(history, key=lambda at: data.operations[at].fixed_start):
+            self._take_in(operation)
+        self.crew_room = np.maximum(self.crew_room, 0)
+        self.power_room = np.maximum(data.timeline.limit - self.load, 0) * (1 + _ROUNDING) + _ROUNDING
+        self.is_limited = bool(np.isfinite(self.power_room).any())
+        self._link()
+
+    def _shortest_off(self, number: int) -> int:
+        machine = self.data.machines[number]
+        if not machine.idle_power or math.isinf(machine.switch_energy):
+            return NEVER
+        break_even = machine.switch_energy / (machine.idle_power * self.data.clock.step_hours)
+        return min(max(math.floor(break_even * (1 + _ROUNDING)) + 1, machine.switch_time), NEVER)
+
+    def _take_in(self, operation: int) -> None:
+        data, hours = self.data, self.data.clock.step_hours
+        number, start = data.operations[operation].rows[0], data.operations[operation].fixed_start
+        row, at = data.rows[number], data.rows[number].machine
+        machine, calendar = data.machines[at], data.timeline.of(at)
+        index, setup = int(calendar.before[start]), data.setup(at, self.family[at], row.family)
+        begins = min(max(index - setup.time, self.free_from[at]), index)
+        if self.has_begun[at] and begins - self.free_from[at] >= self.off_from[at]:
+            self.energy[calendar.steps[begins] if begins < index else start] += machine.switch_energy
+        elif self.has_begun[at]:
+            self.energy[calendar.steps[self.free_from[at] : begins]] += machine.idle_power * hours
+        self.energy[calendar.steps[begins:index]] += machine.idle_power * hours
+        working = calendar.steps[index : index + row.length]
+        self.energy[working] += row.power * hours
+        self.load[working] += row.power
+        if row.crew != NONE:
+            self.crew_room[row.crew, working] -= 1
+        self.money += setup.cost + machine.hourly_cost * row.length * hours
+        self.has_begun[at], self.family[at] = True, row.family
+        self.free_from[at] = max(self.free_from[at], index + row.length)
+        self._ready[operation] = int(self.ready(number, index))
+
+    def _link(self) -> None:
+        """The operations that each must wait for, and the times that history and releases add to that."""
+        data = self.data
+        self.waits_for: dict[int, list[int]] = {}
+        self.not_before: dict[int, int] = {}
+        self.last: list[int] = []  # of each order's operations to plan, or NONE
+        self.done_from: list[int] = []  # when each order's history has ended and waited
+        for order in data.orders:
+            previous, ready = NONE, 0
+            for operation in order.operations:
+                if operation in self._ready:
+                    ready = max(ready, self._ready[operation])
+                else:
+                    self.waits_for[operation] = [] if previous == NONE else [previous]
+                    self.not_before[operation], previous = max(ready, data.now), operation
+            self.last.append(previous)
+            self.done_from.append(ready)
+        for order in data.orders:
+            if (first := order.operations[0]) in self.waits_for:
+                self.waits_for[first] += [self.last[other] for other in order.after if self.last[other] != NONE]
+                self.not_before[first] = max(data.now, order.release, *(self.done_from[at] for at in order.after))
+
+    @cached_property
+    def in_order(self) -> list[int]:
+        """The operations to plan, each after all that it waits for."""
+        return list(graphlib.TopologicalSorter(self.waits_for).static_order())
+
+    def done_by(self, order: int) -> int:
+        return int(min(self.data.orders[order].deadline, self.data.end))
+
+    def ready(self, number: int, index: np.ndarray | int) -> np.ndarray:
+        """When the row, started at these indices, has ended and waited."""
+        row = self.data.rows[number]
+        if (fixed_end := self.data.operations[row.operation].fixed_end) != NONE:
+            return np.full(np.shape(index), fixed_end + row.wait)
+        return self.data.timeline.of(row.machine).steps[index + row.length - 1].astype(np.int64) + 1 + row.wait
+
+    def starts(
+        self, number: int, first: int, last: int, rooms: tuple[np.ndarray, np.ndarray] | None = None
+    ) -> np.ndarray:
+        """The indices from `first` to `last` at which the row has the open steps, power and crew that it needs."""
+        row, (power_room, crew_room) = self.data.rows[number], rooms or (self.power_room, self.crew_room)
+        steps = self.data.timeline.of(row.machine).steps[first : last + row.length]
+        count = len(steps) - row.length + 1
+        if count <= 0 or last < first or not row.length:
+            return np.zeros(0, dtype=np.int64)
+        is_short = power_room[steps] < row.power
+        if row.crew != NONE:
+            is_short |= crew_room[row.crew, steps] < 1
+        shortages = np.append(0, np.cumsum(is_short))
+        fits = shortages[row.length :] == shortages[:count]
+        if not row.may_pause:
+            fits &= steps[row.length - 1 :] - steps[:count] == row.length - 1
+        return first + np.flatnonzero(fits)
+
+    def first_start(
+        self, number: int, first: int, last: int, rooms: tuple[np.ndarray, np.ndarray] | None = None
+    ) -> int | None:
+        """The first of `starts`, found without looking at them all."""
+        row = self.data.rows[number]
+        last = min(last, len(self.data.timeline.of(row.machine).steps) - row.length)
+        if row.may_pause and row.crew == NONE and not self.is_limited and row.length:
+            return first if first <= last else None
+        reach = max(row.length, 256)
+        while first <= last:
+            if len(found := self.starts(number, first, min(first + reach, last), rooms)):
+                return int(found[0])
+            first, reach = first + reach + 1, 2 * reach
+        return None
+
+    def window(self, number: int, ready: int) -> tuple[int, int]:
+        """The first and the last index at which the row may start, if its order is ready at that step."""
+        row, steps = self.data.rows[number], len(self.data.timeline)
+        calendar, pinned = self.data.timeline.of(row.machine), self.data.operations[row.operation].fixed_start
+        first = max(int(calendar.before[min(max(ready, pinned), steps)]), self.free_from[row.machine])
+        if pinned == NONE:
+            return first, len(calendar.steps)
+        return first, int(calendar.before[pinned]) if pinned < steps and calendar.is_open[pinned] else NONE
+
+    @cached_property
+    def soonest(self) -> dict[int, tuple[int, int]]:
+        """For each operation, with no setups and no rivals: when its order is ready for it, and after it. Or NEVER."""
+        times: dict[int, tuple[int, int]] = {}
+        for operation in self.in_order:
+            ready = max([self.not_before[operation], *(times[other][1] for other in self.waits_for[operation])])
+            starts = {
+                row: self.first_start(row, *self.window(row, ready)) for row in self.data.operations[operation].rows
+            }
+            ends = (int(self.ready(row, index)) for row, index in starts.items() if index is not None)
+            times[operation] = ready, min(ends, default=NEVER)
+        return times
+
+    def soonest_done(self, order: int) -> int:
+        """No plan has the order done before this."""
+        return max(self.done_from[order], 0 if self.last[order] == NONE else self.soonest[self.last[order]][1])
+
+
+@lru_cache(maxsize=2)
+def outlook_of(data: PlantData) -> Outlook:
+    return Outlook(data)

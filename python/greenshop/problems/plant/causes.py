@@ -1,0 +1,141 @@
+"""Why there is no plan, or why an order is late, in a planner's words. Only what is sure is said."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice, pairwise
+
+import numpy as np
+
+from gams_models.plant.data import NONE, PlantData
+from gams_models.plant.outlook import NEVER, Outlook, outlook_of
+from greenshop.core.schedule import shown
+from greenshop.problems.plant.placing import Floor
+
+_MOST_CAUSES = 8
+
+
+def impossible(data: PlantData) -> str | None:
+    outlook = outlook_of(data)
+    causes = list(islice([cause for _, cause in _of_pins(outlook)] or _of_orders(outlook), _MOST_CAUSES + 1))
+    return " ".join(causes[:_MOST_CAUSES] + ["There are more such causes."] * (len(causes) > _MOST_CAUSES)) or None
+
+
+def unable_pins(data: PlantData) -> set[tuple[str, float]]:
+    """The fixed operations that cannot start when they should, by order and number."""
+    operations = (data.operations[at] for at, _ in _of_pins(outlook_of(data)))
+    return {(data.orders[operation.order].name, operation.number) for operation in operations}
+
+
+def _of_pins(outlook: Outlook) -> Iterator[tuple[int, str]]:
+    data, said = outlook.data, outlook.data.clock.said
+    lanes: dict[int, list[tuple[int, int]]] = {}
+    for at in (at for at in outlook.todo if data.operations[at].fixed_start != NONE):
+        start, row = data.operations[at].fixed_start, data.rows[data.operations[at].rows[0]]
+        machine, calendar, (ready, done) = (
+            data.machines[row.machine].name,
+            data.timeline.of(row.machine),
+            outlook.soonest[at],
+        )
+        fixed, index = f"{data.name(at)} is fixed at {said(start)}", int(calendar.before[start])
+        lanes.setdefault(row.machine, []).append((index, at))
+        room, setup = (
+            index - outlook.free_from[row.machine],
+            data.setup(row.machine, outlook.family[row.machine], row.family),
+        )
+        if not calendar.is_open[start]:
+            yield at, f"{fixed}, when {machine} is closed."
+        elif start < ready < NEVER:
+            yield at, f"{fixed}, but its order cannot be ready for it before {said(ready)}."
+        elif room < 0:
+            yield at, f"{fixed}, when {machine} is still busy with what has begun."
+        elif room < setup.time and not _could_come_between(outlook, at, index):
+            yield at, f"{fixed}, which leaves too little time for its setup on {machine}."
+        elif done == NEVER and ready < NEVER:
+            yield at, f"{fixed}, but from then on {machine} lacks the open time, the crew or the power for it."
+    for number, lane in lanes.items():
+        machine = data.machines[number].name
+        for (index, one), (next_index, other) in pairwise(sorted(lane)):
+            if index + data.rows[data.operations[one].rows[0]].length > next_index:
+                yield (
+                    one,
+                    f"{data.name(one)} and {data.name(other)} are fixed on {machine} at the same time.",
+                )
+
+
+def _could_come_between(outlook: Outlook, pinned: int, index: int) -> bool:
+    """Whether another operation could run before the pinned one, and so change its setup."""
+    data = outlook.data
+    machine = data.rows[data.operations[pinned].rows[0]].machine
+    rows = (
+        row
+        for at in outlook.todo
+        if at != pinned
+        for row in data.operations[at].rows
+        if data.rows[row].machine == machine
+    )
+    return any(outlook.window(row, data.now)[0] + data.rows[row].length <= index for row in rows)
+
+
+def _of_orders(outlook: Outlook) -> Iterator[str]:
+    data, said = outlook.data, outlook.data.clock.said
+    for number, order in enumerate(data.orders):
+        times = [(at, *outlook.soonest[at]) for at in order.operations if at in outlook.soonest]
+        for at, ready, _ in (one for one in times if one[1] < NEVER == one[2]):
+            reasons = (_why_not(outlook, row, ready) for row in data.operations[at].rows)
+            yield f"{order.name} needs {'; or '.join(reasons)} (operation {shown(data.operations[at].number)})."
+        if times and outlook.done_by(number) < times[-1][2] < NEVER:
+            limit = "its deadline" if order.deadline <= data.end else "the plan's end"
+            yield (
+                f"{order.name} cannot be done by {limit}, {said(outlook.done_by(number))}: even with the plant to "
+                f"itself, it is done at {said(alone(data, number))} at the earliest."
+            )
+
+
+def _why_not(outlook: Outlook, number: int, ready: int) -> str:
+    data, row, lasting = outlook.data, outlook.data.rows[number], outlook.data.clock.lasting
+    machine, is_open = data.machines[row.machine].name, data.timeline.of(row.machine).is_open[ready:]
+    needs = f"{lasting(row.length)} on {machine}"
+    if is_open.sum() < row.length:
+        return f"{needs}, but it is open for only {lasting(int(is_open.sum()))} more"
+    if not row.may_pause and (longest := _longest_stretch(is_open)) < row.length:
+        return f"{needs} without a pause, but its longest open stretch is {lasting(longest)}"
+    has_power = outlook.power_room[ready:] >= row.power
+    if not has_power[is_open].any():
+        highest = shown(data.timeline.limit[ready:][is_open].max())
+        return f"{shown(row.power)} kW on {machine}, but the limit is never above {highest} kW while that is open"
+    has_crew = has_power if row.crew == NONE else outlook.crew_room[row.crew, ready:] >= 1
+    if (longest := _longest_stretch(has_crew[is_open])) < row.length and row.crew != NONE:
+        covered = f"at most {lasting(longest)} of its open time at a stretch"
+        return f"{needs} with one of {data.crews[row.crew]}, but they cover {covered}"
+    longest = _longest_stretch((has_power & has_crew)[is_open] if row.may_pause else has_power & has_crew & is_open)
+    crew = "" if row.crew == NONE else f" with one of {data.crews[row.crew]}"
+    return f"{needs} at {shown(row.power)} kW{crew}, but that is possible for at most {lasting(longest)} at a stretch"
+
+
+def _longest_stretch(holds: np.ndarray) -> int:
+    return int(np.diff(np.flatnonzero(np.concatenate([[True], ~holds, [True]]))).max()) - 1
+
+
+def alone(data: PlantData, number: int) -> int:
+    """When the simple rule has the order done if it has the plant to itself, setups included."""
+    floor, order = Floor(data), data.orders[number]
+    floor.ready |= {
+        at: floor.outlook.soonest[at][1] for first in order.after if (at := floor.outlook.last[first]) != NONE
+    }
+    fits = floor.place_pinned(order) and floor.place_order(order)
+    return max(floor.plan.done(data, number) if fits else 0, floor.outlook.soonest_done(number))
+
+
+def of_lateness(data: PlantData, number: int) -> str:
+    """Whether a late order would be late even if it were alone."""
+    outlook, due = outlook_of(data), data.orders[number].due
+    if outlook.last[number] == NONE:
+        return "All its operations have begun."
+    soonest = alone(data, number)
+    done = f"it would be done at {data.clock.said(soonest)}"
+    if soonest <= due:
+        return f"On time if it were alone: {done}."
+    if outlook.soonest_done(number) > due:
+        return f"Late even if it were alone: {done}."
+    return f"Late even if it were alone, because of its setups: {done}."

@@ -1,0 +1,72 @@
+"""A plan as the searches hold it: a row of Routings and a start for each operation."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from gams_models.plant.data import NONE, PlantData
+from greenshop.core.schedule import Activity
+
+
+@dataclass(frozen=True)
+class Plan:
+    row: np.ndarray
+    start: np.ndarray
+
+    def end(self, data: PlantData, operation: int) -> int:
+        if data.operations[operation].fixed_end != NONE:
+            return data.operations[operation].fixed_end
+        row = data.rows[self.row[operation]]
+        calendar = data.timeline.of(row.machine)
+        return int(calendar.steps[calendar.before[self.start[operation]] + row.length - 1]) + 1
+
+    def done(self, data: PlantData, order: int) -> int:
+        return max(self.end(data, at) + data.rows[self.row[at]].wait for at in data.orders[order].operations)
+
+    def makespan(self, data: PlantData) -> int:
+        return max(self.done(data, order) for order in range(len(data.orders)))
+
+    def misses_a_deadline(self, data: PlantData) -> bool:
+        return any(self.done(data, at) > order.deadline for at, order in enumerate(data.orders))
+
+
+def only_the_fixed(data: PlantData) -> Plan:
+    """The others have their first row, and no start yet."""
+    return Plan(*np.array([(one.rows[0], one.fixed_start) for one in data.operations], dtype=np.int64).T.copy())
+
+
+def timetable(data: PlantData, plan: Plan) -> list[Activity]:
+    unit, activities = data.clock.step_units, []
+    for at, operation in enumerate(data.operations):
+        row, times = data.rows[plan.row[at]], (int(plan.start[at]) * unit, plan.end(data, at) * unit)
+        names = data.orders[operation.order].name, operation.number, data.machines[row.machine].name
+        activities.append(Activity("process", *names, *times, mode=row.mode))
+    return activities
+
+
+def plan_of(data: PlantData, schedule: Sequence[Activity]) -> Plan:
+    """Of a schedule that has passed the check."""
+    plan = only_the_fixed(data)
+    for activity in (activity for activity in schedule if activity.kind == "process"):
+        at = data.numbers[str(activity.job), activity.operation or 0]
+        plan.start[at] = round(activity.start / data.clock.step_units)
+        for row in data.operations[at].rows:
+            if (data.machines[data.rows[row].machine].name, data.rows[row].mode) == (activity.machine, activity.mode):
+                plan.row[at] = row
+    return plan
+
+
+def as_earlier(data: PlantData, otherwise: Plan) -> Plan:
+    """Each free operation where the earlier plan had it, if it can be done there. The result may break rules."""
+    plan = Plan(otherwise.row.copy(), otherwise.start.copy())
+    for at, place in data.earlier.items():
+        rows = [row for row in data.operations[at].rows if data.rows[row].machine == place.machine]
+        row = min(rows, key=lambda row: data.rows[row].mode != place.mode, default=None)
+        if row is not None and data.operations[at].fixed_start == NONE:
+            calendar, start = data.timeline.of(place.machine), max(place.start, data.now)
+            if start < len(data.timeline) and calendar.before[start] + data.rows[row].length <= len(calendar.steps):
+                plan.row[at], plan.start[at] = row, start
+    return plan

@@ -1,0 +1,84 @@
+"""The cells that have been read, in one set of units: seconds, kW, kWh and kg."""
+
+from __future__ import annotations
+
+import zoneinfo
+from datetime import date, datetime, time, timedelta
+
+from gams_models.plant.clock import MINUTE, Clock
+from greenshop.core.errors import closest
+from greenshop.core.faults import Faults
+from greenshop.core.schema import SETTINGS, Content, Record
+from greenshop.problems.plant.schema import SCHEMA, TIME_UNITS
+from greenshop.workbook import conversions
+from greenshop.workbook.moments import Moment
+
+
+class Amounts:
+    def __init__(self, content: Content, faults: Faults) -> None:
+        self.content, self.faults = content, faults
+        self.unit = TIME_UNITS[content.settings["time unit"]]
+        sheets = {SETTINGS: SCHEMA.settings} | {table.name: table.columns for table in SCHEMA.tables}
+        self._factors = {
+            (sheet, column.name): conversions.factor(content.header_units[sheet, column.name], column)
+            for sheet, columns in sheets.items()
+            for column in columns
+            if (sheet, column.name) in content.header_units
+        }
+        self.clock = self._clock()
+
+    def _clock(self) -> Clock:
+        settings = self.content.settings
+        step, start = self.length(SETTINGS, settings, "time step") or MINUTE, settings["start"]
+        if step < 1 or abs(step - round(step)) > 0.01:
+            self.faults.error(settings.places["time step"], "time step must be a whole number of seconds.")
+        if not isinstance(start, date):
+            self.faults.error(settings.places["start"], "start must be a date, such as 2027-01-11 06:00.")
+        zone = self._zone(settings)
+        self.faults.raise_any()
+        return Clock(
+            start if isinstance(start, datetime) else datetime.combine(start, time()), zone, round(step), self.unit
+        )
+
+    def _zone(self, settings: Record) -> str:
+        if not (written := settings["time zone"]):
+            return ""
+        names = sorted(zoneinfo.available_timezones())
+        known = {name.casefold(): name for name in names}.get(written.replace(" ", "_").casefold())
+        if known is None:
+            by_city = {name.rpartition("/")[2]: name for name in reversed(names)}
+            meant = by_city.get(closest(written.rpartition("/")[2], by_city) or "")
+            hint = f'Did you mean "{meant}"?' if meant else "Use a name such as Europe/Berlin or America/Chicago."
+            self.faults.error(settings.places["time zone"], f'the time zone "{written}" is not known. {hint}')
+        return known or ""
+
+    def records(self, sheet: str) -> list[Record]:
+        return self.content.tables.get(sheet, [])
+
+    def number(self, sheet: str, record: Record, column: str, default: float = 0.0) -> float:
+        value = record[column]
+        return default if value is None else float(value * (self._factors.get((sheet, column)) or 1))
+
+    def length(self, sheet: str, record: Record, column: str) -> float:
+        """In seconds; 0 if blank."""
+        value = record[column] or 0
+        if isinstance(value, timedelta):
+            return value.total_seconds()
+        return float(value * (self._factors.get((sheet, column)) or self.unit))
+
+    def moment(self, sheet: str, record: Record, column: str, is_end_of_day: bool = False) -> float | None:
+        """In seconds after the start. `is_end_of_day` says what a bare date means."""
+        if record[column] is None or isinstance(record[column], date):
+            return None if record[column] is None else seconds_of(self.clock, record[column], is_end_of_day)
+        return self.length(sheet, record, column)
+
+
+def seconds_of(clock: Clock, moment: Moment, is_end_of_day: bool = False) -> float:
+    """After the start. It must not be a time of day."""
+    if isinstance(moment, datetime):
+        return clock.seconds(moment)
+    if isinstance(moment, date):
+        return clock.seconds(datetime.combine(moment + timedelta(days=is_end_of_day), time()))
+    if isinstance(moment, time):
+        raise TypeError("a time of day is no single moment")
+    return moment.total_seconds() if isinstance(moment, timedelta) else moment * clock.unit

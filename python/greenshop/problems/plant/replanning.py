@@ -1,0 +1,160 @@
+"""From an edited result to the workbook of the next plan: `now`, Fixed and Progress, as its Schedule tells them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+
+from gams_models.plant.data import Booking, PlantData, Row
+from greenshop.core.faults import Faults
+from greenshop.core.problem import Case
+from greenshop.core.schedule import Activity, shown
+from greenshop.core.schema import Content, Record
+
+Key = tuple[str, float]  # an order and the number of one of its operations
+_NOT_A_MARK = ("no", "n", "false", "0", "-", "nein")
+
+
+@dataclass
+class Update:
+    """The new rows of the two sheets. Each keeps the place that it came from, for messages."""
+
+    fixed: dict[Key, Record]
+    progress: dict[Key, Record]
+    notes: list[str] = field(default_factory=list)
+    only_set_up: set[Key] = field(default_factory=set)  # fixed only because their setup has begun
+
+
+class Replanner:
+    """`records` are the rows of the Schedule sheet by their number, and `schedule` the activities on them."""
+
+    def __init__(
+        self, case: Case[PlantData], records: Mapping[int, Record], schedule: Sequence[Activity], faults: Faults
+    ) -> None:
+        self.data, self.content, self.clock = case.data, case.content, case.data.clock
+        self.records, self.faults = records, faults
+        self.process: dict[Key, Activity] = {}
+        for activity in (one for one in schedule if one.kind == "process"):
+            other = self.process.setdefault((str(activity.job), activity.operation or 0), activity)
+            if other is not activity:
+                faults.error(self._place(activity, "order"), f"row {other.row} has this operation too. Delete one.")
+        setups = (one for one in schedule if one.kind == "setup")
+        self.setups = {(str(one.job), one.operation or 0): one for one in setups}
+
+    def _place(self, activity: Activity, column: str) -> str:
+        return self.records[activity.row or 0].places[column]
+
+    def _step(self, time: float) -> int:
+        return self.clock.down(time * self.clock.unit)
+
+    def bookings(self) -> dict[Key, Booking]:
+        return {key: Booking(one.machine, one.mode, self._step(one.start)) for key, one in self.process.items()}
+
+    def last_step(self) -> int:
+        """By when the old plan has everything done."""
+        ends = ((one.end, self._row(key)) for key, one in self.process.items() if key in self.data.numbers)
+        return max((self.clock.up(end * self.clock.unit) + row.wait for end, row in ends if row and end > 0), default=0)
+
+    def update(self, now: int, freed: Collection[Key] = ()) -> Update:
+        """Those in `freed` are planned again although their setup has begun."""
+        update = Update(self._by_operation("Fixed"), self._by_operation("Progress"))
+        for key, activity in self.process.items():
+            record, start = self.records[activity.row or 0], self._step(activity.start)
+            if key not in self.data.numbers:
+                continue  # its order has been deleted, or Progress says that it is done
+            is_pinned = record["pin"] is not None and record["pin"].casefold() not in _NOT_A_MARK
+            if record["done"] is not None and (record["done"] < 1 or start >= now):
+                self._free(update, key, record["done"])
+            elif start < now:
+                self._take_as_begun(update, key, now, is_done=record["done"] is not None)
+            elif key in freed:
+                update.fixed.pop(key, None)
+                update.notes.append(f"The setup for {self._name(key)} had begun, but it cannot start as planned.")
+            elif not is_pinned and key in self.setups and self._step(self.setups[key].start) < now:
+                update.only_set_up.add(key)
+                self._fix(update, key, None)
+            if is_pinned and start >= now and record["done"] != 1:
+                self._fix(update, key, None)
+        return update
+
+    def _by_operation(self, sheet: str) -> dict[Key, Record]:
+        return {(record["order"], record["operation"]): record for record in self.content.tables.get(sheet, [])}
+
+    def _name(self, key: Key) -> str:
+        return f"{key[0]}, operation {shown(key[1])}"
+
+    def _row(self, key: Key) -> Row | None:
+        activity, rows = self.process[key], self.data.operations[self.data.numbers[key]].rows
+        there = [
+            self.data.rows[row]
+            for row in rows
+            if self.data.machines[self.data.rows[row].machine].name == activity.machine
+        ]
+        return min(there, key=lambda row: row.mode != activity.mode, default=None)
+
+    def _take_as_begun(self, update: Update, key: Key, now: int, is_done: bool) -> None:
+        activity, row = self.process[key], self._row(key)
+        start = self._step(activity.start)
+        end = None if math.isnan(activity.end) else self.clock.up(activity.end * self.clock.unit)
+        if is_done or row is None or start < 0 or (end is not None and end <= now):
+            self._fix(update, key, min(end or now, now) if is_done else end)  # no later change of a calendar moves it
+            return
+        calendar = self.data.timeline.of(row.machine)
+        if end is None:
+            end = int(calendar.steps[calendar.before[start] :][: row.length].max(initial=start)) + 1
+        is_down = (calendar.on_shift & ~calendar.is_open)[start:end]
+        lost = row.length - int(calendar.is_open[start:end].sum())
+        if end <= now or not (lost > 0 and is_down.any()):  # it is as planned, or the planner has corrected its end
+            self._fix(update, key, end if lost or end <= now else None)
+            return
+        next_on_shift = now + int(calendar.on_shift[now:].argmax()) if now < len(calendar.on_shift) else now - 1
+        if row.may_pause and calendar.is_open[next_on_shift]:
+            self._fix(update, key, None)
+            update.notes.append(f"{self._name(key)} pauses while {activity.machine} is down, and so ends later.")
+        else:
+            self._break_off(update, key, row, int(calendar.is_open[start:now].sum()) / row.length)
+
+    def _break_off(self, update: Update, key: Key, row: Row, share_worked: float) -> None:
+        before = self.data.operations[row.operation].share_done
+        done = before + (1 - before) * share_worked if row.may_pause else before
+        self._free(update, key, done)
+        what = f"{done:.0%} of it is done, and the rest is" if row.may_pause else "It may not pause, so all of it is"
+        update.notes.append(
+            f"{self._name(key)} cannot go on, for {self.process[key].machine} is down. {what} planned again."
+        )
+
+    def _free(self, update: Update, key: Key, done: float) -> None:
+        update.fixed.pop(key, None)
+        if done or key in update.progress:
+            self._write(update.progress, "Progress", key, {"done": done})
+
+    def _fix(self, update: Update, key: Key, end: int | None) -> None:
+        activity, clock = self.process[key], self.clock
+        start, operation = self._step(activity.start), self.data.operations[self.data.numbers[key]]
+        if activity.machine not in (machine.name for machine in self.data.machines):
+            self.faults.error(
+                self._place(activity, "machine"), f'machine "{activity.machine}" is not on the Machines sheet.'
+            )
+        if key in update.fixed and operation.fixed_start != max(start, 0):
+            self.faults.warn(
+                self._place(activity, "start"), f"Fixed has another start for {self._name(key)}; this one is taken."
+            )
+        elif key in update.fixed and end is None and operation.fixed_end > 0 and not math.isnan(activity.end):
+            end = clock.up(activity.end * clock.unit)
+        times = {
+            name: None if step is None else clock.for_a_cell(clock.at(step))
+            for name, step in (("start", start), ("end", end))
+        }
+        self._write(update.fixed, "Fixed", key, {"machine": activity.machine, "mode": activity.mode} | times)
+
+    def _write(self, rows: dict[Key, Record], sheet: str, key: Key, values: Mapping[str, object]) -> None:
+        source = self.records[self.process[key].row or 0]
+        extras = rows[key].extras if key in rows else [None] * len(self.content.extra_columns.get(sheet, []))
+        rows[key] = Record({"order": key[0], "operation": key[1], **values}, source.places, source.row, extras)
+
+
+def updated(content: Content, settings: Mapping[str, object], update: Update) -> Content:
+    places = dict.fromkeys(settings, "--now") | content.settings.places
+    tables = content.tables | {"Fixed": [*update.fixed.values()], "Progress": [*update.progress.values()]}
+    return replace(content, settings=Record(content.settings.values | dict(settings), places), tables=tables)

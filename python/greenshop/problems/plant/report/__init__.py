@@ -1,0 +1,44 @@
+"""A plant's results for the shop floor: its own sheets, in clock times, and its own chart."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from openpyxl import Workbook
+
+from gams_models.plant.data import PlantData
+from greenshop.core.outcome import Outcome
+from greenshop.core.problem import Case
+from greenshop.core.schedule import Activity
+from greenshop.core.schema import Record, Table
+from greenshop.problems.plant.report import dispatch, schedule, sheets, summary
+from greenshop.problems.plant.report.view import View
+from greenshop.report.schedules import add_picture
+
+
+class PlantPresentation:
+    @property
+    def schedule(self) -> Table:
+        return schedule.SCHEDULE
+
+    def activity(self, case: Case[PlantData], record: Record) -> Activity:
+        return schedule.activity(case.data, record)
+
+    def add_sheets(self, book: Workbook, outcome: Outcome, case: Case[PlantData], picture: bytes) -> None:
+        view = View(case, outcome._activities)
+        summary.add_summary(book, outcome, view)
+        sheets.add_orders(book, view)
+        if case.data.earlier_plan is not None:
+            sheets.add_changes(book, view)
+        add_picture(book, picture)
+        schedule.add_schedule(book, view)
+        dispatch.add_dispatch(book, view)
+        sheets.add_energy(book, view)
+
+    def add_schedules(self, book: Workbook, points: Sequence[Outcome], case: Case[PlantData]) -> None:
+        schedule.add_schedules(book, [View(case, point._activities) for point in points])
+
+    def draw(self, outcome: Outcome, case: Case[PlantData], title: str, kind: str) -> bytes:
+        from greenshop.problems.plant.report.chart import Chart  # it loads matplotlib, which is slow
+
+        return Chart(View(case, outcome._activities)).draw(title, kind)

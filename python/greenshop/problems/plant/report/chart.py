@@ -1,0 +1,269 @@
+"""The Gantt chart on a calendar axis, with power, limit and price under it. A crowded plan wraps into bands of days."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+
+from gams_models.plant.clock import DAY, HOUR
+from greenshop.problems.plant.metering import Run
+from greenshop.problems.plant.report.view import View
+from greenshop.report import figures
+from greenshop.report.chart_labels import ShortNames, inches
+from greenshop.report.figures import GREEN, ORANGE, RED, SKY
+
+# Sizes are in inches, and those of letters in points.
+_WIDTH, _TITLE, _POWER, _PRICE, _AXIS, _BETWEEN, _LEGEND, _RIGHT = 13.0, 0.6, 1.0, 0.6, 0.6, 0.12, 0.5, 0.25
+_LONGEST_NAME, _LETTERS, _BAR_LETTERS, _BAR = 1.8, 9.0, (7.5, 6.0), 0.8
+_BARS_PER_BAND, _MOST_BANDS, _MOST_LANES = 36, 6, 120
+_HOURS_BETWEEN_TICKS = (0.25, 0.5, 1, 2, 3, 6, 12)
+
+
+class _Look(NamedTuple):
+    face: str
+    edge: str
+    hatch: str | None = None
+    height: float = _BAR
+
+
+_LOOKS = {
+    "closed": _Look("#E9E9E9", "#E9E9E9", height=1),
+    "down": _Look("#F6DADA", "#C98B8B", "xxx", height=1),
+    "standby": _Look("#777777", "#777777", height=0.16),
+    "setup": _Look("#FFFFFF", "#555555", "//////"),
+    "on time": _Look(SKY, "#222222"),
+    "late": _Look(ORANGE, "#222222", ".."),
+    "begun": _Look("#BFD3DE", "#666666"),
+}
+Box = tuple[int, int, int]  # a machine, and the first step and the end of a stretch
+
+
+def _stretches(steps: np.ndarray) -> list[tuple[int, int]]:
+    """Each run of consecutive steps, as its first and its end."""
+    breaks = np.flatnonzero(np.diff(steps) > 1)
+    return (
+        list(zip(steps[np.append(0, breaks + 1)].tolist(), (steps[np.append(breaks, -1)] + 1).tolist(), strict=True))
+        if len(steps)
+        else []
+    )
+
+
+class Chart:
+    def __init__(self, view: View) -> None:
+        self.view, self.data, self.clock, self.runs = view, view.data, view.clock, view.meter.runs
+        self.end = min(math.ceil(max(view.meter.done) * 1.01), len(self.data.timeline))
+        self.names = ShortNames(order.name for order in self.data.orders)
+        self.bars = [
+            (run, stretch) for run in self.runs for stretch in _stretches(run.working) or [(run.start, run.end)]
+        ]
+        self.bands = self._bands()
+        self.end = min(math.ceil(self.bands[-1][1]), len(self.data.timeline))
+        self.boxes = self._boxes()
+        lanes = len(self.data.machines)
+        self.lane_height = min(0.46 if lanes * len(self.bands) <= 80 else 0.3, 40 / lanes)
+        self.has_power, self.has_cut_names = bool(view.meter.total_kwh.any()), False
+
+    def _look_of(self, run: Run) -> str:
+        is_late = self.view.meter.late[self.data.operations[run.operation].order] > 0
+        return "late" if is_late else "begun" if self.data.is_history(run.operation) else "on time"
+
+    def _boxes(self) -> dict[str, list[Box]]:
+        boxes: dict[str, list[Box]] = {name: [] for name in _LOOKS}
+        numbers = {machine.name: at for at, machine in enumerate(self.data.machines)}
+        for machine in numbers.values():
+            calendar = self.data.timeline.of(machine)
+            for name, holds in (("closed", ~calendar.on_shift), ("down", calendar.on_shift & ~calendar.is_open)):
+                boxes[name] += [(machine, *stretch) for stretch in _stretches(np.flatnonzero(holds[: self.end]))]
+        for one in (one for one in self.view.schedule if one.kind in ("setup", "standby")):
+            calendar = self.data.timeline.of(numbers[one.machine])
+            first, last = (calendar.before[self.view.step_of(time)] for time in (one.start, one.end))
+            boxes[one.kind] += [(numbers[one.machine], *stretch) for stretch in _stretches(calendar.steps[first:last])]
+        for run, stretch in self.bars:
+            boxes[self._look_of(run)].append((run.row.machine, *stretch))
+        return {name: found for name, found in boxes.items() if found}
+
+    def _midnights(self) -> list[float]:
+        days = math.ceil(self.end * self.clock.step / DAY) + 2
+        return [self.clock.seconds(self.clock.midnight(day)) / self.clock.step for day in range(days)]
+
+    def _bands(self) -> list[tuple[float, float]]:
+        """Of whole days, if there are several. One in which nothing is worked is left out."""
+        crowd = max(Counter(run.row.machine for run in self.runs).values())
+        wanted = min(
+            math.ceil(crowd / _BARS_PER_BAND * (1 if self.data.timeline.staffed.all() else 2)),
+            _MOST_BANDS,
+            _MOST_LANES // len(self.data.machines),
+        )
+        midnights = self._midnights()
+        days = math.ceil(sum(midnight < self.end for midnight in midnights) / max(wanted, 1))
+        if wanted <= 1 or midnights[1] >= self.end:
+            return [(0, self.end)]
+        edges = [
+            self.clock.seconds(self.clock.midnight(day)) / self.clock.step
+            for day in range(0, len(midnights) + days, days)
+        ]
+        spans = np.array([stretch for _, stretch in self.bars])
+        bands = [(low, high, spans[(spans[:, 0] < high) & (spans[:, 1] > low)]) for low, high in pairwise(edges)]
+        bands = [band for band in bands if len(band[2])]
+        margin = HOUR / self.clock.step  # the nights that all bands share are cut down to this
+        early = max(min(own.min() - low for low, _, own in bands) - margin, 0)
+        late = max(min(high - own.max() for _, high, own in bands) - margin, 0)
+        return [(low + early, high - late) for low, high, _ in bands]
+
+    def draw(self, title: str, kind: str) -> bytes:
+        with figures.figure(_WIDTH, 1) as chart:
+            lane_names = list(
+                ShortNames(one.name for one in self.data.machines).within(_LONGEST_NAME, _LETTERS).values()
+            )
+            left = max(0.3 + max(inches(name, _LETTERS) for name in lane_names), 0.9)
+            heights = [len(lane_names) * self.lane_height, *[_POWER] * self.has_power, *[_PRICE] * self.data.has_prices]
+            band_height = sum(heights) + _BETWEEN * (len(heights) - 1) + _AXIS
+            height, width = _TITLE + len(self.bands) * band_height + _LEGEND, _WIDTH - left - _RIGHT
+            chart.set_size_inches(_WIDTH, height)
+            for number, band in enumerate(self.bands):
+                top, panels = _TITLE + number * band_height, []
+                for tall in heights:
+                    panels.append(
+                        chart.add_axes((left / _WIDTH, 1 - (top + tall) / height, width / _WIDTH, tall / height))
+                    )
+                    self._calendar_axis(panels[-1], band, width, has_labels=len(panels) == len(heights))
+                    top += tall + _BETWEEN
+                self._draw_lanes(panels[0], lane_names, width / (band[1] - band[0]))
+                if self.has_power:
+                    self._draw_power(panels[1])
+                if self.data.has_prices:
+                    self._draw_series(panels[-1], self.data.timeline.price, GREEN, "price\n(per kWh)")
+            chart.text(left / _WIDTH, 1 - 0.36 / height, title, fontsize=12)
+            self._explain(chart, 1 - 0.36 / height, room=width - inches(title, 12) - 0.3)
+            return figures.rendered(chart, kind)
+
+    def _calendar_axis(self, axes: Axes, band: tuple[float, float], width: float, has_labels: bool) -> None:
+        """Days are named in their middle, and hours above that where there is room."""
+        clock, (low, high) = self.clock, band
+        per_hour = width * HOUR / clock.step / (high - low)  # inches
+        days = [
+            (day, *ends) for day, ends in enumerate(pairwise(self._midnights())) if ends[1] > low and ends[0] < high
+        ]
+        every = next((hours for hours in _HOURS_BETWEEN_TICKS if hours * per_hour > 0.5), None)
+        hours = np.arange(0, 24, every).tolist() if every else []
+        moments = [clock.midnight(day) + timedelta(hours=hour) for day, _, _ in days for hour in hours]
+        ticks = {clock.seconds(moment) / clock.step: f"{moment:%H:%M}" for moment in moments}
+        ticks = {tick: label for tick, label in ticks.items() if low <= tick <= high}
+        axes.set_xticks(list(ticks), list(ticks.values()) if has_labels else [], fontsize=8, color="#555555")
+        axes.set_xlim(low, high)
+        skipped = math.ceil(0.9 / (24 * per_hour))
+        for day, begins, ends in days[::skipped]:
+            axes.axvline(begins, color="#999999", linewidth=0.7, zorder=1.5)
+            first, last = max(begins, low), min(ends + (skipped - 1) * DAY / clock.step, high)
+            if has_labels and (len(days) == 1 or (last - first) * width / (high - low) > 0.75):
+                name, place = f"{clock.midnight(day):%a %d %b}", ((first + last) / 2 if skipped == 1 else first, 0)
+                axes.annotate(
+                    name,
+                    place,
+                    (0, -28 if ticks else -14),
+                    ("data", "axes fraction"),
+                    "offset points",
+                    ha="center" if skipped == 1 else "left",
+                    weight="bold",
+                )
+        if self.data.now:
+            axes.axvline(self.data.now, color="black", linewidth=1.4)
+
+    def _draw_lanes(self, axes: Axes, names: Sequence[str], inches_per_step: float) -> None:
+        low, high = axes.get_xlim()
+        axes.set_ylim(len(names) - 0.5, -0.5)
+        every = math.ceil(1.3 * _LETTERS / 72 / self.lane_height)  # so that names do not collide
+        axes.set_yticks(range(0, len(names), every), names[::every])
+        line = 0.5 if np.median([last - first for _, (first, last) in self.bars]) * inches_per_step > 0.04 else 0.1
+        for name, boxes in self.boxes.items():
+            look = _LOOKS[name]
+            corners = [
+                [
+                    (time, lane + side * look.height / 2)
+                    for time, side in ((first, -1), (last, -1), (last, 1), (first, 1))
+                ]
+                for lane, first, last in boxes
+                if last > low and first < high
+            ]
+            collection = PolyCollection(
+                corners,
+                facecolor=look.face,
+                edgecolor=look.edge,
+                hatch=look.hatch,
+                linewidth=line * (look.height < 1),
+                zorder=1 + (look.height < 1),
+            )
+            axes.add_collection(collection, autolim=False)
+        self._name_bars(
+            axes, ((run, max(first, low), min(last, high)) for run, (first, last) in self.bars), inches_per_step
+        )
+
+    def _name_bars(self, axes: Axes, bars: Iterable[tuple[Run, float, float]], inches_per_step: float) -> None:
+        for run, first, last in bars:
+            order, wide = str(run.activity.job), (last - first) * inches_per_step
+            if fitting := self.names.in_a_bar(order, wide, _BAR * self.lane_height, _BAR_LETTERS):
+                name, points, rotation = fitting
+                self.has_cut_names |= name != order
+                backing = {"facecolor": ORANGE, "linewidth": 0, "pad": 0} if self._look_of(run) == "late" else None
+                axes.text(
+                    (first + last) / 2,
+                    run.row.machine,
+                    name,
+                    rotation=rotation,
+                    fontsize=points,
+                    ha="center",
+                    va="center",
+                    bbox=backing,
+                )
+
+    def _draw_power(self, axes: Axes) -> None:
+        load, limit = self.view.meter.load[: self.end], self.data.timeline.limit[: self.end]
+        edges, values = _steps_of(load)
+        axes.stairs(values, edges, fill=True, facecolor="#B9B9B9", edgecolor="#444444", linewidth=0.6)
+        self._draw_series(axes, np.where(np.isfinite(limit), limit, np.nan), RED, "power\n(kW)", "--")
+        peak = max(float(load.max()), 1e-9)
+        axes.set_ylim(0, 1.1 * max(peak, float(limit[limit <= 3 * peak].max(initial=0))))
+
+    def _draw_series(self, axes: Axes, series: np.ndarray, colour: str, label: str, line: str = "-") -> None:
+        edges, values = _steps_of(series[: self.end])
+        axes.plot(
+            edges, np.append(values, values[-1]), drawstyle="steps-post", color=colour, linestyle=line, linewidth=1.3
+        )
+        axes.set_ylabel(label)
+        axes.locator_params("y", nbins=3)
+        axes.axhline(0, color="#BBBBBB", linewidth=0.6, zorder=1)
+
+    def _explain(self, chart: Figure, height: float, room: float) -> None:
+        entries: list[Artist] = [
+            Patch(facecolor=look.face, edgecolor=look.edge, hatch=look.hatch, label=name)
+            for name, look in reversed(_LOOKS.items())
+            if name in self.boxes
+        ]
+        if self.has_power:
+            entries.append(Patch(facecolor="#B9B9B9", edgecolor="#444444", label="power of operations"))
+        if self.has_power and np.isfinite(self.data.timeline.limit[: self.end]).any():
+            entries.append(Line2D([], [], color=RED, linestyle="--", label="limit"))
+        if self.data.now:
+            entries.append(Line2D([], [], color="black", marker="|", markersize=12, linestyle="", label="now"))
+        chart.legend(handles=entries, loc="lower center", ncols=len(entries), frameon=False, columnspacing=1.4)
+        caption = f"Short bars leave out “{self.names.shared_start}”."
+        if self.has_cut_names and self.names.shared_start and inches(caption, _LETTERS) <= room:
+            chart.text(1 - _RIGHT / _WIDTH, height, caption, ha="right", color="#555555")
+
+
+def _steps_of(series: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The edges and the values of its level stretches."""
+    firsts = np.append(0, np.flatnonzero(np.diff(np.nan_to_num(series, nan=-1))) + 1)
+    return np.append(firsts, len(series)), series[firsts]

@@ -1,0 +1,92 @@
+"""The Summary sheet: what a planner asks first, and the saving against the simple rule."""
+
+from __future__ import annotations
+
+import math
+
+from openpyxl import Workbook
+
+from greenshop.core.outcome import Outcome
+from greenshop.core.schedule import tidy
+from greenshop.problems.plant.check import check
+from greenshop.problems.plant.placing import simple_rule
+from greenshop.problems.plant.plans import timetable
+from greenshop.problems.plant.report.view import View
+from greenshop.report import summary
+from greenshop.report.summary import Line
+
+_RULE = "Earliest due date first, each operation on the row that ends it soonest, and everything as early as possible."
+_PARTS = {
+    "energy": "energy cost",
+    "setups": "setup cost",
+    "machine hours": "machine cost",
+    "lateness": "late cost",
+    "demand charge": "demand charge",
+}
+
+
+def add_summary(book: Workbook, result: Outcome, view: View) -> None:
+    lines = [*_at_a_glance(result, view), *_costs(result), *_saving(result, view)]
+    lines += [("The search", None, ""), *summary.outcome_lines(result, view.case), *summary.run_lines(result)]
+    summary.add_lines(
+        book, f"The plan from {view.clock.said(view.data.now)} {view.clock.at(view.data.now).year}", lines, view.case
+    )
+
+
+def _at_a_glance(result: Outcome, view: View) -> list[Line]:
+    data, measures, unit = view.data, result.measures, view.case.unit_of("makespan")
+    late, count = sum(late > 0 for late in view.meter.late), len(view.orders)
+    has_dues = any(math.isfinite(order.due) for order in data.orders)
+    lines: list[Line] = [
+        (
+            "orders on time",
+            count - late,
+            f"Of {count}. " + ("Order status has each." if has_dues else "None has a due date."),
+        ),
+        ("orders late", late, "Order status says of each whether it would be late even if it were alone." * bool(late)),
+        ("tardiness", measures["tardiness"], f"Weight times time late, over all orders ({unit})."),
+        (
+            "makespan",
+            measures["makespan"],
+            f"The last order is done at {view.clock.said(max(view.meter.done))} ({unit} after the start).",
+        ),
+        ("energy", measures["energy"], "kWh."),
+        ("carbon", measures["carbon"], "kg.") if data.has_carbon else ("carbon", "not known", "Prices has no carbon."),
+        ("peak-power", measures["peak-power"], "kW, of working operations."),
+        (
+            "plan's end",
+            view.clock.said(data.end),
+            "Everything had to be done by then." + " Settings has none, so this was chosen." * data.is_end_chosen,
+        ),
+    ]
+    if data.earlier_plan is not None:
+        lines.append(("operations moved", len(view.meter.moved()), "Changes lists them."))
+    if not data.has_prices:
+        lines.append(("prices", "none", "There are no Prices, so energy is free."))
+    return lines
+
+
+def _costs(result: Outcome) -> list[Line]:
+    total = result.measures["cost"]
+    has_shares = total > 0 and min(result.parts.values()) >= 0
+    parts = [
+        (_PARTS[name], value, f"{value / total:.1%}" if has_shares else "") for name, value in result.parts.items()
+    ]
+    return [("Cost", None, ""), ("cost", total, "The sum of these parts:"), *parts]
+
+
+def _saving(result: Outcome, view: View) -> list[Line]:
+    data, plan, name = view.data, simple_rule(view.data), result.objective
+    lines: list[Line] = [("Against the simple rule", None, ""), ("the rule", "", _RULE)]
+    verdict = check(data, timetable(data, plan)) if plan else None
+    if plan is None or verdict is None or verdict.violations:
+        why = verdict.violations[0].message if verdict else "it finds no room for all the work."
+        return [*lines, ("saving", "", f"None can be stated, for the rule gives no valid plan here: {why}")]
+    for measure in dict.fromkeys([name, "cost", *["energy-cost"] * data.has_prices]):
+        theirs, unit = verdict.measures[measure], view.case.unit_of(measure)
+        saving = theirs - result.measures[measure]
+        share = f"{saving / abs(theirs):.1%} of the rule's." if theirs else ""
+        lines.append((f"the rule's {measure}", tidy(theirs), f"{unit}." * bool(unit)))
+        lines.append(("saving" if measure == name else f"saving in {measure}", tidy(round(saving, 9)), share))
+    late = sum(plan.done(data, at) > order.due for at, order in enumerate(data.orders))
+    return [*lines, ("the rule's late orders", late, "")]

@@ -1,0 +1,149 @@
+"""A plant, a goal and a plan as the kernels take them. Only the operations that are left to plan are in them.
+
+Each machine's operations form a linked list. Its head is one more operation, numbered after the real ones, which
+stands for the machine's history.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+# What a plan adds up to. The first eight are sums over its operations.
+ENERGY, ENERGY_COST, CARBON, MONEY, TARDINESS, MOVES, BREACH, DONE, MAKESPAN, PEAK = range(10)
+SUMS, TOTALS = 8, 10
+BLOCK = 64  # steps that share one entry of `Usage.highest`
+
+
+# These are records and not tuples of arrays, because a kernel takes the longer to compile the more arrays it is given.
+OPERATION = np.dtype(
+    [
+        *((name, int) for name in ("first_row", "end_row")),
+        *((name, int) for name in ("first_before", "end_before")),  # its part of `Shop.before`
+        *((name, int) for name in ("first_after", "end_after")),
+        *((name, int) for name in ("first_of_order", "last_of_order", "not_before")),
+        ("pinned", int),  # its fixed start, or -1
+        *((name, int) for name in ("earlier_machine", "earlier_start")),  # in a replan, or -1
+        *((name, int) for name in ("done_by", "done_from")),  # of its order, as are the next two
+        ("due", float),
+        ("weight", float),  # for each step late
+    ],
+    align=True,
+)
+ROW = np.dtype(
+    [
+        *((name, int) for name in ("machine", "length", "wait", "crew", "may_pause", "family")),
+        ("kind", int),  # its line in its machine's table of setups; families that no setup names share one
+        ("same_family_time", int),  # of a setup after its own family
+        *((name, float) for name in ("same_family_cost", "power", "money")),
+    ],
+    align=True,
+)
+MACHINE = np.dtype(
+    [
+        *((name, int) for name in ("calendar", "has_begun", "off_from")),
+        ("now", int),  # as an index
+        *((name, int) for name in ("first_setup", "kinds")),  # where its table begins in `Shop.setups`, and its size
+        *((name, float) for name in ("idle_energy", "switch_energy")),  # the first in a step
+    ],
+    align=True,
+)
+PLACE = np.dtype(
+    [
+        *((name, int) for name in ("row", "start", "ready", "previous", "next")),
+        *((name, int) for name in ("first", "free")),  # its first index, and the machine's next after it
+        ("hold", int),  # it waits until this step by choice; 0 if it starts as soon as it can
+        ("key", float),  # rises along every order and machine, so that no move can close a circle
+        ("sums", float, SUMS),
+    ],
+    align=True,
+)
+
+
+class Time(NamedTuple):
+    """The first four are by calendar."""
+
+    index_at: np.ndarray  # of the first open step from each step on
+    step_at: np.ndarray
+    open_count: np.ndarray
+    sums: np.ndarray  # of price and carbon, over the open steps before each index
+    common: np.ndarray  # the common energy, its cost and its carbon, before each step
+    power_room: np.ndarray
+    crew_room: np.ndarray
+    history_load: np.ndarray
+    edges: np.ndarray  # steps at which energy becomes dearer or cheaper
+    edges_before: np.ndarray  # how many of them lie before each step
+    step_hours: float
+
+
+class Goal(NamedTuple):
+    constants: np.ndarray  # the totals of history
+    measures: np.ndarray  # each as weights on the totals: the objective, then what is limited
+    caps: np.ndarray
+    excess_price: np.ndarray  # of each measure above its cap, in units of the objective
+    breach_price: float  # of a step past a deadline or a fixed start
+    guide: np.ndarray  # weights on the totals that only steer the search across plateaus
+    crowding_price: float  # of power near the peak, which also only steers
+    odds: np.ndarray  # of each move, added up
+    may_wait: bool  # starting later than is possible can pay
+    needs_makespan: bool
+    needs_peak: bool
+    is_limited: bool
+    typical_length: float
+
+
+class Shop(NamedTuple):
+    operations: np.recarray
+    before: np.ndarray  # the operations that each waits for
+    after: np.ndarray  # and those that wait for it
+    rows: np.recarray
+    machines: np.recarray
+    setups: np.ndarray  # time and cost
+    time: Time
+    goal: Goal
+
+
+class Usage(NamedTuple):
+    load: np.ndarray
+    crew_busy: np.ndarray
+    highest: np.ndarray  # the greatest load in each block; -1 if it must be looked up again
+    crowding: np.ndarray  # the level from which power is near the peak, and the sum of what lies above it
+    is_lifted: np.ndarray  # the operation's power and crew are not counted at present
+
+
+class Change(NamedTuple):
+    """The move in hand."""
+
+    old: np.recarray  # of the operations that it has touched
+    touched: np.ndarray
+    is_touched: np.ndarray
+    is_moved: np.ndarray
+    queue: np.ndarray  # a heap of the operations to time again
+    is_queued: np.ndarray
+    counts: np.ndarray  # of the touched and the queued
+
+
+class State(NamedTuple):
+    places: np.recarray
+    usage: Usage
+    change: Change
+    totals: np.ndarray  # of the plan, and of the plan after the move in hand
+
+
+def empty_state(shop: Shop) -> State:
+    count, steps = len(shop.operations) + len(shop.machines), len(shop.time.power_room)
+
+    def places() -> np.recarray:
+        return np.zeros(count, PLACE).view(np.recarray)
+
+    def flags() -> np.ndarray:
+        return np.zeros(count, dtype=bool)
+
+    def numbers(size: int) -> np.ndarray:
+        return np.zeros(size, dtype=np.int64)
+
+    highest = np.full(steps // BLOCK + 1, -1.0)
+    usage = Usage(np.zeros(steps), np.zeros_like(shop.time.crew_room), highest, np.array([np.inf, 0.0]), ~flags())
+    change = Change(places(), numbers(count), flags(), flags(), numbers(count), flags(), numbers(2))
+    return State(places(), usage, change, np.zeros((2, TOTALS)))

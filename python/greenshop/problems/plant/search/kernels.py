@@ -1,0 +1,142 @@
+"""The annealing loop for a plant: make a move, time what it touches, and keep or undo it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from greenshop.problems.plant.search.arrays import BLOCK, BREACH, DONE, MAKESPAN, PEAK, SUMS, TOTALS, Shop, State
+from greenshop.problems.plant.search.move_kernels import make_move
+from greenshop.problems.plant.search.timing_kernels import TOUCHED, finish, time_again, time_one, touch
+from greenshop.search.annealing import WARM_UP, Sweep
+from greenshop.search.jit import copy_into, highest_accepted, inner, kernel, step
+
+_NEAR_THE_PEAK = 0.85
+_USUAL_REACH, _SHARE_OF_LONG_MOVES = 120, 0.02  # operations that a move may touch, unless it is a long one
+_COPIES_AT_ONCE_UP_TO = 500  # operations; a larger plan is copied only when a call ends
+
+
+@step
+def _peak(shop: Shop, state: State) -> float:
+    usage, peak = state.usage, 0.0
+    for block in range(len(usage.highest)):
+        if usage.highest[block] < 0:
+            highest = 0.0
+            for moment in range(block * BLOCK, min((block + 1) * BLOCK, len(usage.load))):
+                highest = max(highest, usage.load[moment] + shop.time.history_load[moment])
+            usage.highest[block] = highest
+        peak = max(peak, usage.highest[block])
+    return peak
+
+
+@step
+def _makespan(shop: Shop, state: State) -> float:
+    makespan = shop.goal.constants[MAKESPAN]
+    for at in range(len(shop.operations)):
+        makespan = max(makespan, state.places[at].sums[DONE])
+    return makespan
+
+
+@step
+def _count_afresh(shop: Shop, state: State) -> None:
+    """So that rounding does not pile up."""
+    totals = state.totals[0]
+    copy_into(totals, shop.goal.constants)
+    for at in range(len(shop.operations)):
+        for part in range(SUMS):
+            totals[part] += state.places[at].sums[part]
+    totals[MAKESPAN] = _makespan(shop, state)
+    if shop.goal.needs_peak:
+        totals[PEAK] = _peak(shop, state)
+        state.usage.crowding[0], state.usage.crowding[1] = _NEAR_THE_PEAK * totals[PEAK], 0.0
+
+
+@step
+def _count_the_change(shop: Shop, state: State) -> None:
+    totals, change, was_last = state.totals[1], state.change, False
+    copy_into(totals, state.totals[0])
+    for number in range(change.counts[TOUCHED]):
+        at = change.touched[number]
+        for part in range(SUMS):
+            totals[part] += state.places[at].sums[part] - change.old[at].sums[part]
+        totals[MAKESPAN] = max(totals[MAKESPAN], state.places[at].sums[DONE])
+        was_last |= change.old[at].sums[DONE] == state.totals[0, MAKESPAN]
+    if was_last and shop.goal.needs_makespan:
+        totals[MAKESPAN] = _makespan(shop, state)
+    if shop.goal.needs_peak:
+        totals[PEAK] = _peak(shop, state)
+
+
+@inner
+def _judged(shop: Shop, state: State, totals: np.ndarray, penalty: float) -> tuple[float, float, float]:
+    """The objective, the excess over all limits, and the cost that steers the search."""
+    goal, common = shop.goal, shop.time.common[min(int(totals[MAKESPAN]), len(shop.time.common) - 1)]
+    value, excess = 0.0, goal.breach_price * totals[BREACH]
+    for measure in range(len(goal.caps)):
+        amount = 0.0
+        for part in range(TOTALS):
+            amount += goal.measures[measure, part] * (totals[part] + (common[part] if part < len(common) else 0.0))
+        value = value if measure else amount
+        excess += goal.excess_price[measure] * max(amount - goal.caps[measure], 0.0)
+    cost = value + penalty * excess + goal.crowding_price * state.usage.crowding[1]
+    for part in range(TOTALS):
+        cost += goal.guide[part] * totals[part]
+    return value, excess, cost
+
+
+@step
+def _keep_if_best(current: State, best: State, best_value: np.ndarray, value: float, excess: float) -> None:
+    if excess <= 0 and value < best_value[0]:
+        best_value[0] = value
+        for at in range(len(best.places)):
+            best.places[at].row, best.places[at].start = current.places[at].row, current.places[at].start
+
+
+@kernel
+def sweep(shop: Shop, current: State, best: State, best_value: np.ndarray, settings: Sweep) -> float:
+    np.random.seed(settings.seed)
+    _count_afresh(shop, current)
+    count = len(shop.operations)
+    value, excess, cost = _judged(shop, current, current.totals[0], settings.penalty)
+    _keep_if_best(current, best, best_value, value, excess)
+    for _ in range(settings.iterations):
+        make_move(shop, current)
+        may_pull = not shop.goal.may_wait or np.random.random() < 0.5
+        most = len(current.places) if np.random.random() < _SHARE_OF_LONG_MOVES else _USUAL_REACH
+        keeps = current.change.counts[TOUCHED] > 0 and time_again(shop, current, may_pull, most)
+        if keeps:
+            _count_the_change(shop, current)
+            judged = _judged(shop, current, current.totals[1], settings.penalty)
+            keeps = judged[2] <= highest_accepted(cost, settings.temperature)
+            if keeps:
+                value, excess, cost = judged
+                copy_into(current.totals[0], current.totals[1])
+        finish(shop, current, keeps)
+        if keeps and count <= _COPIES_AT_ONCE_UP_TO:
+            _keep_if_best(current, best, best_value, value, excess)
+    _keep_if_best(current, best, best_value, value, excess)
+    return excess
+
+
+@kernel
+def time_all(shop: Shop, state: State, in_turn: np.ndarray) -> bool:
+    """Times a plan that is only rows, lists and holds so far. False if some operation has no place."""
+    for at in in_turn:
+        touch(state, at)
+        state.change.is_moved[at] = state.change.is_queued[at] = True  # so that none is queued
+    for at in in_turn:
+        if not time_one(shop, state, at, True):
+            return False
+    finish(shop, state, True)
+    return True
+
+
+KERNEL = sweep
+
+
+def warm_up() -> None:
+    from greenshop.problems.plant.search.translating import Translation, smallest_plant
+
+    translation = Translation(*smallest_plant())
+    state = translation.state_of(translation.any_plan(np.random.default_rng(0)), holds=False)
+    if state is not None:
+        sweep(translation.shop, state, state, np.array([np.inf]), WARM_UP)

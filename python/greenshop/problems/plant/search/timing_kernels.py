@@ -1,0 +1,254 @@
+"""Timing a plan again after a move, and undoing it.
+
+A move changes the machines' lists. Then the operations that it touched are timed again in the order of their keys,
+and so is whatever follows one whose times have changed. So the work goes with the size of the change, not of the plan.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from greenshop.problems.plant.search.arrays import (
+    BLOCK,
+    BREACH,
+    CARBON,
+    DONE,
+    ENERGY,
+    ENERGY_COST,
+    MONEY,
+    MOVES,
+    SUMS,
+    TARDINESS,
+    Shop,
+    State,
+)
+from greenshop.search.jit import inner, step
+
+TOUCHED, QUEUED = 0, 1
+
+
+@inner
+def touch(state: State, at: int) -> None:
+    """Call this before anything about an operation is changed."""
+    change = state.change
+    if at >= 0 and not change.is_touched[at]:
+        change.old[at] = state.places[at]
+        change.is_touched[at], change.touched[change.counts[TOUCHED]] = True, at
+        change.counts[TOUCHED] += 1
+
+
+@inner
+def _enqueue(state: State, at: int) -> None:
+    change, places = state.change, state.places
+    if at >= 0 and not change.is_queued[at]:
+        touch(state, at)
+        slot = change.counts[QUEUED]
+        change.is_queued[at], change.counts[QUEUED] = True, slot + 1
+        while slot and places[change.queue[(slot - 1) // 2]].key > places[at].key:
+            change.queue[slot], slot = change.queue[(slot - 1) // 2], (slot - 1) // 2
+        change.queue[slot] = at
+
+
+@step
+def _dequeue(state: State) -> int:
+    change, places = state.change, state.places
+    size = change.counts[QUEUED] - 1
+    first, last, slot = change.queue[0], change.queue[size], 0
+    change.is_queued[first], change.counts[QUEUED] = False, size
+    while 2 * slot + 1 < size:
+        child = 2 * slot + 1
+        if child + 1 < size and places[change.queue[child + 1]].key < places[change.queue[child]].key:
+            child += 1
+        if places[change.queue[child]].key >= places[last].key:
+            break
+        change.queue[slot], slot = change.queue[child], child
+    change.queue[slot] = last
+    return first
+
+
+@inner
+def set_lifted(shop: Shop, state: State, at: int, is_lifted: bool) -> None:
+    """Takes the operation's power and crew off the shop's, or puts them on."""
+    usage, row = state.usage, state.places[at].row
+    if usage.is_lifted[at] == is_lifted:
+        return
+    usage.is_lifted[at] = is_lifted
+    steps, sign = shop.time.step_at[shop.machines[shop.rows[row].machine].calendar], -1 if is_lifted else 1
+    power, crew, level = sign * shop.rows[row].power, shop.rows[row].crew, usage.crowding[0]
+    first, last = state.places[at].first, state.places[at].free
+    if crew >= 0:
+        for index in range(first, last):
+            usage.crew_busy[crew, steps[index]] += sign
+    if power and shop.goal.needs_peak:
+        crowding = 0.0
+        for index in range(first, last):
+            above = usage.load[steps[index]] + shop.time.history_load[steps[index]] - level
+            crowding += max(above + power, 0.0) - max(above, 0.0)
+            usage.highest[steps[index] // BLOCK] = -1.0
+        usage.crowding[1] += crowding
+    if power and (shop.goal.needs_peak or shop.goal.is_limited):
+        for index in range(first, last):
+            usage.load[steps[index]] += power
+
+
+@inner
+def setup_between(shop: Shop, before: int, after: int) -> tuple[int, float]:
+    """The time and cost between two rows of one machine."""
+    rows, machine = shop.rows, shop.rows[after].machine
+    if rows[before].family < 0:
+        return 0, 0.0
+    if rows[before].family == rows[after].family:
+        return int(rows[after].same_family_time), rows[after].same_family_cost
+    entry = shop.machines[machine].first_setup + rows[before].kind * shop.machines[machine].kinds + rows[after].kind
+    return int(shop.setups[entry, 0]), shop.setups[entry, 1]
+
+
+@step
+def order_ready(shop: Shop, places: np.recarray, at: int) -> int:
+    ready = shop.operations[at].not_before
+    for link in range(shop.operations[at].first_before, shop.operations[at].end_before):
+        ready = max(ready, places[shop.before[link]].ready)
+    return ready
+
+
+@step
+def index_at(shop: Shop, row: int, moment: int) -> int:
+    calendar = shop.machines[shop.rows[row].machine].calendar
+    return shop.time.index_at[calendar, min(max(moment, 0), len(shop.time.power_room))]
+
+
+@step
+def _first_fit(shop: Shop, state: State, row: int, first: int) -> int:
+    """The first index from `first` on with the open steps, power and crew that the row needs; -1 if there is none."""
+    calendar, length = shop.machines[shop.rows[row].machine].calendar, shop.rows[row].length
+    steps, count, crew = shop.time.step_at[calendar], shop.time.open_count[calendar], shop.rows[row].crew
+    power, may_pause = shop.rows[row].power if shop.goal.is_limited else 0.0, shop.rows[row].may_pause
+    if first + length > count:
+        return -1
+    if crew < 0 and not power and (may_pause or steps[first + length - 1] - steps[first] == length - 1):
+        return first
+    for index in range(first, count):
+        now = steps[index]
+        if not may_pause and index > first and now != steps[index - 1] + 1:
+            first = index
+        lacks_power = power > 0 and state.usage.load[now] + power > shop.time.power_room[now]
+        if lacks_power or (crew >= 0 and state.usage.crew_busy[crew, now] >= shop.time.crew_room[crew, now]):
+            first = index + 1
+        elif index + 1 - first == length:
+            return first
+    return -1
+
+
+@step
+def _draw(shop: Shop, sums: np.ndarray, calendar: int, first: int, last: int, energy: float) -> None:
+    """Adds so much energy in each of these open steps."""
+    weights = shop.time.sums[calendar]
+    sums[ENERGY] += energy * (last - first)
+    sums[ENERGY_COST] += energy * (weights[last, 0] - weights[first, 0])
+    sums[CARBON] += energy * (weights[last, 1] - weights[first, 1])
+
+
+@step
+def _add_up(shop: Shop, places: np.recarray, at: int, setup_time: int, setup_cost: float) -> None:
+    """What the operation adds to the totals, with the gap and the setup before it."""
+    operations, machines, row, sums = shop.operations, shop.machines, places[at].row, places[at].sums
+    machine, before, index = shop.rows[row].machine, places[at].previous, places[at].first
+    calendar, wakes = machines[machine].calendar, index - setup_time
+    for part in range(SUMS):
+        sums[part] = 0.0
+    idles_from = places[before].free if before < len(shop.operations) or machines[machine].has_begun else wakes
+    if wakes - idles_from >= machines[machine].off_from:
+        _draw(shop, sums, calendar, wakes, wakes + 1, machines[machine].switch_energy)
+        idles_from = wakes
+    if machines[machine].idle_energy:
+        _draw(shop, sums, calendar, idles_from, index, machines[machine].idle_energy)
+    _draw(shop, sums, calendar, index, places[at].free, shop.rows[row].power * shop.time.step_hours)
+    sums[MONEY] = shop.rows[row].money + setup_cost
+    if operations[at].earlier_start >= 0:
+        sums[MOVES] = machine != operations[at].earlier_machine or places[at].start != operations[at].earlier_start
+    if operations[at].pinned >= 0:
+        sums[BREACH] = places[at].start - operations[at].pinned
+    if operations[at].last_of_order == at:
+        sums[DONE] = max(places[at].ready, operations[at].done_from)
+        sums[TARDINESS] = operations[at].weight * max(sums[DONE] - operations[at].due, 0.0)
+        sums[BREACH] += max(places[at].ready - operations[at].done_by, 0)
+
+
+@inner
+def _enqueue_followers(shop: Shop, state: State, at: int, lifts: bool) -> None:
+    """`lifts` is for when they are about to be pushed: they must not block the operation that pushes them."""
+    operations = shop.operations
+    for link in range(operations[at].first_after - 1, operations[at].end_after):
+        follower = state.places[at].next if link < operations[at].first_after else shop.after[link]
+        _enqueue(state, follower)
+        if lifts and follower >= 0:
+            set_lifted(shop, state, follower, True)
+
+
+@inner
+def time_one(shop: Shop, state: State, at: int, may_pull: bool) -> bool:
+    """Without `may_pull`, an operation that was not moved starts no sooner than it did. False if it has no place."""
+    places, row, is_moved = state.places, state.places[at].row, state.change.is_moved[at]
+    machine, before, pinned = shop.rows[row].machine, places[at].previous, shop.operations[at].pinned
+    setup_time, setup_cost = setup_between(shop, places[before].row, row)
+    free = places[before].free if pinned >= 0 else max(places[before].free, shop.machines[machine].now)
+    earliest = max(index_at(shop, row, order_ready(shop, places, at)), free + setup_time)
+    wish = max(earliest, index_at(shop, row, pinned if pinned >= 0 else places[at].hold))
+    if not may_pull and not is_moved and pinned < 0:
+        wish = max(wish, places[at].first)
+    if wish != places[at].first or state.usage.is_lifted[at]:
+        if wish > places[at].first and not is_moved:
+            _enqueue_followers(shop, state, at, True)
+        set_lifted(shop, state, at, True)
+        index = _first_fit(shop, state, row, wish)
+        if index < 0:
+            return False
+        if is_moved or index != places[at].first:
+            _enqueue_followers(shop, state, at, False)
+        steps = shop.time.step_at[shop.machines[machine].calendar]
+        places[at].first, places[at].free, places[at].start = index, index + shop.rows[row].length, steps[index]
+        places[at].ready = steps[places[at].free - 1] + 1 + shop.rows[row].wait
+        set_lifted(shop, state, at, False)
+    places[at].hold = places[at].start if wish > earliest else 0
+    operation = shop.operations[at]
+    if operation.earlier_machine == machine and operation.earlier_start <= places[at].start:
+        places[at].hold = max(
+            places[at].hold, operation.earlier_start
+        )  # so that it is pulled back there, and no further
+    _add_up(shop, places, at, setup_time, setup_cost)
+    return True
+
+
+@step
+def time_again(shop: Shop, state: State, may_pull: bool, most: int) -> bool:
+    """After a move. False if some operation has no place, or if more than `most` would be touched."""
+    change = state.change
+    for number in range(change.counts[TOUCHED]):
+        if change.touched[number] < len(shop.operations):
+            _enqueue(state, change.touched[number])
+    while change.counts[QUEUED]:
+        if change.counts[TOUCHED] > most or not time_one(shop, state, _dequeue(state), may_pull):
+            return False
+    return True
+
+
+@step
+def _has_changed(state: State, at: int) -> bool:
+    return state.places[at].row != state.change.old[at].row or state.places[at].first != state.change.old[at].first
+
+
+@inner
+def finish(shop: Shop, state: State, keeps: bool) -> None:
+    """Keeps the move in hand, or undoes it."""
+    change, count = state.change, len(shop.operations)
+    for number in range(change.counts[TOUCHED]):
+        at = change.touched[number]
+        if not keeps:
+            if at < count and _has_changed(state, at):
+                set_lifted(shop, state, at, True)
+            state.places[at] = change.old[at]
+        if at < count:
+            set_lifted(shop, state, at, False)
+            state.places[at].key = state.places[at].start
+        change.is_touched[at] = change.is_moved[at] = change.is_queued[at] = False
+    change.counts[TOUCHED] = change.counts[QUEUED] = 0
