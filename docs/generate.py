@@ -1,4 +1,4 @@
-"""Rewrites what is generated from the code: two pages, the README's chart and the example workbooks.
+"""Rewrites what is generated from the code: two pages, a chart and the example workbooks.
 
 Run it from the top of the checkout: python docs/generate.py
 """
@@ -34,6 +34,7 @@ def _columns(heading: str, columns: tuple[Column, ...]) -> Iterator[str]:
 def workbook_reference() -> Iterator[str]:
     yield f"{NOTICE}\n\n# Workbook reference, format {FORMAT}\n"
     yield "Where the unit is just time, power, energy or cost, any will do if the whole workbook keeps to it."
+    yield "In `plant`, a header may name another unit, which is converted."
     yield "[Workbooks](workbooks.md) says which layouts are read.\n"
     for name, schema in SCHEMAS.items():
         yield f"## {name}\n\n{PROBLEMS[name].summary}. See [its page](problems/{name}.md).\n"
@@ -105,4 +106,4 @@ if __name__ == "__main__":
         example = DOCS.parent / "spreadsheets" / f"{problem}.xlsx"
         example.unlink(missing_ok=True)  # or it would be kept under another name
         greenshop.new(problem).save(example)
-    greenshop.solve(greenshop.new("jobshop-power"), threads=1).plot(DOCS / "gantt.png")
+    greenshop.solve(greenshop.new("jobshop-power"), threads=1).plot(DOCS / "pictures" / "jobshop-power.png")

@@ -26,7 +26,12 @@ def test_the_generated_pages_are_up_to_date(name):
 def test_each_worked_example_gives_the_value_that_it_states(page):
     example = page.read_text(encoding="utf-8").partition("## Example")[2]
     stated = {name: float(value) for name, value in re.findall(r"\*\*([\w-]+) of (-?[\d.]+)\*\*", example)}
-    result = greenshop.solve(ROOT / "spreadsheets" / f"{page.stem}.xlsx", threads=1)
+    book = (
+        greenshop.new(page.stem, minimal=True)
+        if "--minimal" in example
+        else ROOT / "spreadsheets" / f"{page.stem}.xlsx"
+    )
+    result = greenshop.solve(book, threads=1)
     assert result.objective in stated
     assert {name: result.measures[name] for name in stated} == near(stated)
 

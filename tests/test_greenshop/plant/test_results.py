@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import greenshop
-from support.cases import near, sheets_of
+from support.cases import DATA, ROOT, near, sheets_of
 from support.plants import at, plant, solved
 
 
@@ -92,3 +92,20 @@ def test_the_chart_of_a_large_week_names_its_days_and_orders(tmp_path):
     result = solved(greenshop.generate("plant", jobs=120, machines=8), time_limit=0.3)
     text = result.plot(tmp_path / "week.svg").read_text(encoding="utf-8")
     assert all(word in text for word in ("Mon 11 Jan", "Thu 14 Jan", "closed", "limit", "(per kWh)", "27001"))
+
+
+def test_a_replan_of_format_1_still_opens_whole():
+    """It was saved when plant was added, and is never written again."""
+    saved = DATA / "format-1" / "plant.replan.xlsx"
+    summary, found = {row[0]: row[1] for row in sheets_of(saved)["Summary"]}, greenshop.check(saved)
+    assert (found.valid, found.warnings) == (True, ())
+    names = ("cost", "tardiness", "makespan", "energy", "carbon", "peak-power")
+    assert [found.measures[name] for name in names] == near([summary[name] for name in names])
+
+
+def test_the_example_workbook_is_the_template():
+    example, template = (
+        greenshop.read_instance(ROOT / "spreadsheets" / "plant.xlsx").tables,
+        greenshop.new("plant").tables,
+    )
+    assert list(example) == list(template) and all(example[name].equals(template[name]) for name in example)

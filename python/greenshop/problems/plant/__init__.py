@@ -50,7 +50,7 @@ PROBLEM = Problem[PlantData](
     impossible=causes.impossible,
     latest_end=decoding.latest_end,
     lacks=remarks.lacks,
-    tie_breakers=("cost", "tardiness"),
+    tie_breakers=("cost", "makespan"),
     remarks=remarks.remarks,
     presentation=PlantPresentation(),
 )

@@ -29,7 +29,7 @@ def add_summary(book: Workbook, result: Outcome, view: View) -> None:
     lines = [*_at_a_glance(result, view), *_costs(result), *_saving(result, view)]
     lines += [("The search", None, ""), *summary.outcome_lines(result, view.case), *summary.run_lines(result)]
     summary.add_lines(
-        book, f"The plan from {view.clock.said(view.data.now)} {view.clock.at(view.data.now).year}", lines, view.case
+        book, f"The plan from {view.clock.at(view.data.now):%a %d %b %Y, %H:%M}", lines, view.case
     )
 
 
