@@ -78,6 +78,7 @@ class Operation(NamedTuple):
     fixed_start: int
     fixed_end: int
     share_done: float
+    began_earlier: bool = False  # than the plan, in which it is fixed at step 0
 
 
 class Row(NamedTuple):
@@ -152,7 +153,7 @@ class PlantData:
 
     def is_history(self, operation: int) -> bool:
         """It began before `now`, so it is taken as it is."""
-        return NONE < self.operations[operation].fixed_start < self.now
+        return NONE < self.operations[operation].fixed_start < self.now or self.operations[operation].began_earlier
 
     def name(self, operation: int) -> str:
         return (

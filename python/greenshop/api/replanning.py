@@ -26,6 +26,8 @@ from greenshop.problems.plant.reading.amounts import seconds_of
 from greenshop.problems.plant.replanning import Replanner, Update, updated
 from greenshop.search.driver import Driver
 from greenshop.workbook import cells, moments
+from greenshop.workbook.loading import load_sheets
+from greenshop.workbook.reading import find_sheet
 
 _SHARE_FOR_THE_OBJECTIVE = 0.65  # of the time limit; the rest is for moving little
 
@@ -53,7 +55,7 @@ def replan(
     if not 0 <= stability <= 1e6:
         raise InputError(f"The stability is a percentage, 0 or more; not {stability}.")
     instance, old_schedule, notes = _as_of(result, now)
-    request, seconds = instance._request(objective, limits), instance._seconds(time_limit)
+    request, seconds = _goal(instance, result, objective, limits, notes), instance._seconds(time_limit)
     options = Options(method, model, solver, start, {}, seconds, threads, seed, progress)
     driver, deadline = Driver(plant.REPLANNING, instance._data, options), time.monotonic() + seconds
     with driver.running():
@@ -68,6 +70,30 @@ def replan(
     search.notes[:0] = notes
     found = result_of(instance, search, driver, f"replan {instance._data.now} {stability}")
     return replace(found, options={**found.options, "stability": stability})
+
+
+def _goal(
+    instance: Instance,
+    path: files.PathLike,
+    objective: str | None,
+    limits: Mapping[str, float] | None,
+    notes: list[str],
+) -> Request:
+    """What is not given is that of the old plan, as its Summary has it."""
+    summary = find_sheet(load_sheets(path), "Summary")
+    lines = {str(row.get(1)): row.get(2) for row in summary.rows.values()} if summary else {}
+    old_objective = lines["objective"] if lines.get("objective") in plant.PROBLEM.objectives else None
+    caps = {name: lines.get(f"limit on {name}") for name in plant.PROBLEM.objectives}
+    old_limits = {name: cap for name, cap in caps.items() if isinstance(cap, (int, float))}
+    request = instance._request(
+        objective or instance._content.settings["objective"] or old_objective, limits or old_limits
+    )
+    if old_objective not in (None, request.objective):
+        notes.append(f"The old plan minimised {old_objective}; this one minimises {request.objective}.")
+    if old_limits and not limits:
+        kept = ", ".join(f"{name}={shown(cap)}" for name, cap in old_limits.items())
+        notes.append(f"The old plan's limits still hold: {kept}. Any --limit replaces them.")
+    return request
 
 
 def _move_little(

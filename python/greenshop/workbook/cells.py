@@ -17,6 +17,7 @@ from greenshop.workbook.units import ANY_SPELLING, unit_named
 _DATES = (datetime.date, datetime.time, datetime.timedelta)
 _INVISIBLE = re.compile("[\x00-\x08\x0e-\x1b\x7f\u00ad\u200b\u200e\u200f\u2060\ufeff\ufffe\uffff\ud800-\udfff]")
 _UNIT = re.compile(rf"\s*(?:[(\[]([^()\[\]]*)[)\]]|(?:,|/| in) *({ANY_SPELLING})\.?)\s*$", re.IGNORECASE)
+_WIDE_BRACKETS = str.maketrans("（）［］", "()[]")
 _NUMBERED_OPERATION = re.compile(r"(?:op|oper|operation|step|seq|ag|avo|no|#)\W{0,2}(\d+)", re.IGNORECASE)
 _CLOCK = re.compile(r"(\d+) ?[:h] ?([0-5]\d)(?::([0-5]\d))? ?(?:min|m|h)?", re.IGNORECASE)
 _GROUPED = r"[-+]?[1-9]\d{0,2}(?:%s\d{3})+"
@@ -40,10 +41,11 @@ def folded(name: Any) -> str:
 
 def without_unit(header: Any) -> tuple[str, str]:
     """ "duration (min)" as its name and its unit."""
-    match = _UNIT.search(text(header))
+    header = text(header).translate(_WIDE_BRACKETS)
+    match = _UNIT.search(header)
     if match is None or match.start() == 0:
-        return text(header), ""
-    return text(header)[: match.start()], (match[1] or match[2] or "").strip()
+        return header, ""
+    return header[: match.start()], (match[1] or match[2] or "").strip()
 
 
 def label(value: Any) -> str:

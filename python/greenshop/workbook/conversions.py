@@ -13,14 +13,14 @@ _SIZES = {
     "energy": {"Wh": 0.001, "kWh": 1, "MWh": 1000, "J": 1 / 3.6e6, "kJ": 1 / 3600, "MJ": 1 / 3.6},
 }
 _MASSES = {"g": 0.001, "kg": 1.0, "t": 1000.0, "tonnes": 1000.0, "lb": 0.45359237}
-_HUNDREDTHS = re.compile(r"p|pence|c|cts?|(euro|eur|€)? ?-?(cents?|ct)|¢|øre|öre|rp|rappen|gr")
+HUNDREDTHS = re.compile(r"p|pence|c|cts?|(euro?|€)? ?-?(c[eé]nt(s|imes?|imos|esimi)?|ct)|¢|[øö]re|rp|rappen|gr|snt")
 _CURRENCY = re.compile(r"[^\W\d_]{0,8}|\w{0,2}[€$£¥₹]")
 _PIECE = re.compile(r"|pcs?|pieces?|parts?|units?|ea|each|items?|st|stk|stück")
 _PER = re.compile(r"/|\bper\b|\bpro\b")
 
 
 def _size(written: str, quantity: str) -> float | None:
-    unit = unit_named(written)
+    unit = unit_named(written) or unit_named(written.replace(" ", ""))
     return _SIZES[quantity].get(unit.symbol) if unit else None
 
 
@@ -64,6 +64,6 @@ def _halves(written: str) -> tuple[str, str]:
 
 
 def _money(written: str) -> float | None:
-    if _HUNDREDTHS.fullmatch(written):
+    if HUNDREDTHS.fullmatch(written):
         return 0.01
     return 1.0 if _CURRENCY.fullmatch(written) and not unit_named(written) else None

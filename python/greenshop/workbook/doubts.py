@@ -65,9 +65,7 @@ def of_repeated_rows(records: Sequence[Record], consequence: str, faults: Faults
             faults.warn(place, f"this row repeats row {other.row}, {consequence}. If it is a duplicate, delete it.")
 
 
-def of_serial_dates(
-    records: Sequence[Record], column: str, all_work: float, faults: Faults, advice: str = HOW_TO_GIVE_A_MOMENT
-) -> None:
+def of_serial_dates(records: Sequence[Record], column: str, all_work: float, faults: Faults) -> None:
     """A date that has been formatted as a number is about 46,000: far beyond the work, or close to all the others."""
     given = [record for record in records if record.has(column) and record[column]]
     spread = max((record[column] for record in given), default=0) - min((record[column] for record in given), default=0)
@@ -76,6 +74,7 @@ def of_serial_dates(
         if is_date and (record[column] > 3 * all_work or 0 < spread <= _DAYS_OF_A_PLAN):
             faults.warn(
                 record.places[column],
-                f"{column} {shown(record[column])} looks like a date that is shown as a number. {advice}.",
+                f"{column} {shown(record[column])} looks like a date that is shown as a number. "
+                f"{HOW_TO_GIVE_A_MOMENT}.",
             )
             return

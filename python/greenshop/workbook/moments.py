@@ -24,11 +24,12 @@ from greenshop.workbook.sheets import Shown, Unusable
 Length = float | timedelta
 Moment = Length | datetime | date | time
 
-_CLOCK = re.compile(r"(\d+)[:h]([0-5]\d)(?::([0-5]\d))? ?(?:min|m|h|uhr)?", re.IGNORECASE)
+_CLOCK = re.compile(r"(\d+)(?:h|:(?!.*m))([0-5]\d)(?::([0-5]\d))? ?(?:min|m|h)?", re.IGNORECASE)  # not 1:30 min
 _TIME_OF_DAY = re.compile(r"(\d\d?)(?:[:.h]([0-5]\d)(?::([0-5]\d))?)? ?(?:([ap])\.?m\.?|uhr|h)?", re.IGNORECASE)
 _AMOUNT = re.compile(r"([\d.,]+) ?([^\W\d_]+)\.?,? ?")
 _IN_FIGURES = re.compile(r"(?<![\d/.:-])(\d{1,4})([/.-]) ?(\d\d?)\2 ?(\d{1,4})")
 _END_OF_DAY = re.compile(r"(?<=[ T])24:00(?::00)?")
+_BEFORE_AN_OFFSET = re.compile(r"(?:GMT|UTC) ?(?=[-+]\d)")  # dateutil takes UTC+2 for two hours behind
 _ZONES = {name: tz.tzoffset(name, 3600 * hours) for name, hours in (("CET", 1), ("CEST", 2), ("EET", 2), ("EEST", 3))}
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
 _YEARS = range(1970, 2200)
@@ -120,7 +121,7 @@ def _moment(value: Any, column: Column, decimal_commas: bool) -> Moment:
     if (length := _with_unit(value, decimal_commas)) is not None:
         return length
     if isinstance(value, str) and not re.fullmatch(r"[-+−]?[\d,']*\.?\d*", _plain(value)):
-        return _within_reason(from_text(_plain(value)))
+        return from_text(_plain(value))
     number = cells.number(value, Column(column.name, "", signed=True), decimal_commas)
     if number.is_integer() and number // 10_000 in range(2000, _YEARS.stop):
         with contextlib.suppress(ValueError):
@@ -140,7 +141,7 @@ def _within_reason(value: date) -> date:
 def from_text(written: str, day_first: bool | None = None) -> date:
     """A bare date, or a date and time. 03.04.2027 is day first; for 03/04/2027, `day_first` must tell."""
     with contextlib.suppress(ValueError):
-        return datetime.fromisoformat(written) if ":" in written else date.fromisoformat(written)
+        return _within_reason(datetime.fromisoformat(written) if ":" in written else date.fromisoformat(written))
     figures = _IN_FIGURES.search(written)
     if figures and len(figures[1]) < 4:
         first, mark, second, year = figures.groups()
@@ -150,7 +151,7 @@ def from_text(written: str, day_first: bool | None = None) -> date:
         day_first = True if mark == "." else day_first
     else:
         day_first = False
-    shifted, is_next_day = _END_OF_DAY.subn("00:00", written)
+    shifted, is_next_day = _END_OF_DAY.subn("00:00", _BEFORE_AN_OFFSET.sub("", written))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("error")  # it only warns of a time zone that it does not know
@@ -163,4 +164,4 @@ def from_text(written: str, day_first: bool | None = None) -> date:
         raise BadCell(f'is "{written[:60]}", which is no date. {_HOW}') from None
     if one.date() != other.date() or not (figures or re.search(r"\d{4}", written)):
         raise BadCell(f'is "{written[:60]}", which needs a day, a month and a year. {_HOW}')
-    return one + timedelta(days=is_next_day) if one == other else one.date()
+    return _within_reason(one) + timedelta(days=is_next_day) if one == other else _within_reason(one.date())

@@ -148,9 +148,13 @@ def test_times_of_day_repeat_daily(tmp_path):
         ("time,price\n2027-01-11 00:00,85\n2027-01-11 01:00,90", "names no unit"),
         ("time,price\n01/11/2027 00:00,0.2", "line 2: the time is the text .* two dates"),
         ("time,price\n2027-01-11 00:00,0.2\n2027-01-11 01:00,cheap", 'line 3: the price is "cheap"'),
-        ("time,price\n2027-01-11 00:00,0.2\n2027-01-11 00:00,0.3", "two prices for 2027-01-11 00:00"),
+        ("time,price\n2027-01-11 05:00,0.2\n2027-01-11 05:00,0.3", "two prices for 2027-01-11 05:00"),
         ("time,price\n2028-01-11 00:00,0.2", "after the plan's end"),
         ("time,price\n2027-01-11 00:00,-", "no price"),
+        ("time,price per kWh\n2027-01-11 00:00,25.5", "names no unit"),
+        ("Hour Ending,price\n2027-01-11 01:00,0.2", "when each price ends"),
+        ("date,hour,price\n2027-01-11,1,0.2\n2027-01-11,2,0.3", "no column has times of day"),
+        ("time,price\n9999-12-31 23:00,0.2", "year 9999"),
         ("", "no line with a time and a price"),
         ('{"data": []}', "not JSON as aWATTar"),
     ],
@@ -158,3 +162,19 @@ def test_times_of_day_repeat_daily(tmp_path):
 def test_what_is_unclear_is_refused(text, message, tmp_path):
     with pytest.raises(greenshop.InputError, match=message):
         filled(workbook(tmp_path, datetime(2027, 1, 11)), text)
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        *([f"time,{title}", "2027-01-11 06:00,25.5"] for title in ("price_ct_per_kwh", "Price per kWh (p)", "snt/kWh")),
+        ["time,ct/kWh", "2027-01-11 05:00,", "2027-01-11 06:00,25.5"],
+        ["time,price", "2027-01-10 23:00-05:00,9e-2", "2027-01-11 00:00-05:00,0.255", "2027-01-11 01:00-05:00,0.1"],
+        ["datetime_utc,price", "2027-01-11 05:00,0.255", "2027-01-11 06:00,0.1"],
+        ["time (UTC+2),price", "2027-01-11 06:00,0.1", "2027-01-11 07:00,0.255"],
+        ["end,start,price", "2027-01-11 06:00,2027-01-11 05:00,0.1", "2027-01-11 07:00,2027-01-11 06:00,0.255"],
+        ["date,time,price", "2027-01-11 00:00,05:00,0.1", "2027-01-11 00:00,06:00,0.255"],
+    ],
+)
+def test_units_and_zones_of_plain_files(lines, tmp_path):
+    assert filled(workbook(tmp_path, datetime(2027, 1, 11, 6), hours=1), "\n".join(lines))[0] == near([0.255])

@@ -40,7 +40,7 @@ def test_lengths(typed, minutes):
     assert one_order(routing={"duration": typed})._data.rows[0].length == minutes
 
 
-@pytest.mark.parametrize("typed", ["soon", "5 kW", "-5", -5, "1,500", date(2027, 1, 1), "1:75", True])
+@pytest.mark.parametrize("typed", ["soon", "5 kW", "-5", -5, "1,500", date(2027, 1, 1), "1:75", "1:30 min", True])
 def test_what_is_no_length_is_refused_with_its_cell(typed):
     assert "Routings!D2: duration" in refusal(routing={"duration": typed})
 
@@ -52,6 +52,7 @@ def test_what_is_no_length_is_refused_with_its_cell(typed):
         (datetime(2027, 1, 13), 42, 42),
         *((text, 66, 42) for text in ("2027-01-13", "13.01.2027", "13/01/2027", "01/13/2027", "13 Jan 2027", 20270113)),
         *((text, 50, 50) for text in ("2027-01-13 08:00", "2027-01-13T08:00", "13.1.2027 8:00", "Jan 13, 2027 8 am")),
+        ("2027-01-13 08:00 UTC+2", 50, 50),
         ("12.01.2027 24:00", 42, 42),
         ("2027/02/01", 522, 498),
         ("01.02.2027", 522, 498),
@@ -170,7 +171,8 @@ def test_headers_may_name_other_units_and_keep_them_when_saved(tmp_path):
         ({"settings": {"time_zone": "Berlin"}}, 'Did you mean "Europe/Berlin"'),
         ({"settings": {"start": 5}}, "start must be a date"),
         ({"settings": {"end": START}}, "end must be at least one time step after start"),
-        ({"order": {"due": date(2090, 1, 1)}}, "Use a longer time step, or give an earlier end"),
+        ({"order": {"due": date(2090, 1, 1)}}, "Orders!B2: this due date is too far off"),
+        ({"settings": {"end": date(2090, 1, 1)}}, "Use a longer time step, or give an earlier end"),
         ({"Links": [{"first": "A", "then": "A"}]}, "Links!A2: these orders wait for each other"),
         ({"Downtime": [{"from_": date(2027, 1, 12), "to": date(2027, 1, 12)}]}, "Downtime!B2: to must be after from"),
         ({"Prices": [{"from_": time(6), "price": 1}, {"from_": at(2), "price": 2}]}, "Prices!A3: from is not like"),
@@ -217,3 +219,30 @@ def test_generated_weeks_are_seeded_and_can_be_planned(sizes):
     assert not one.warnings and len(operations(solved(one, time_limit=0.2))) == sizes.get("jobs", 25) * sizes.get(
         "operations", 4
     )
+
+
+def test_an_offset_after_utc_counts_eastwards():
+    assert one_order({"time_zone": "Europe/Berlin"}, {"due": "2027-01-11 10:00 GMT+2"})._data.orders[0].due == 180
+
+
+@pytest.mark.parametrize(
+    ("sheets", "warning"),
+    [
+        ({"Downtime": [{"from_": 46_399.5, "to": 46_400}]}, "Downtime!A2: from looks like a date"),
+        ({"Shifts": [{"calendar": "C", "days": "Mon", "from_": 6, "to": 14}]}, 'nothing has the calendar "C"'),
+        ({"Crews": [{"crew": "Total", "size": 2}]}, 'nothing has the crew "Total"'),
+    ],
+)
+def test_what_may_be_a_slip_gets_a_warning(sheets, warning):
+    assert warning in " ".join(one_order(**sheets).warnings)
+
+
+def test_a_chosen_end_waits_for_a_machine_that_is_seldom_open():
+    shifts = [{"calendar": "C", "days": "Sat", "from_": 6, "to": 10}]
+    book = one_order({"time_step": 60}, None, {"duration": "40 h"}, {"calendar": "C"}, Shifts=shifts)
+    assert solved(book, objective="makespan").value == 60 * (5 * 24 + 9 * 168 + 4)
+
+
+def test_a_machine_that_is_down_until_further_notice_is_named():
+    result = solved(one_order({"time_step": 60}, Downtime=[{"from_": 0, "to": date(2099, 12, 31)}]))
+    assert result.status == "infeasible" and "A needs 1 h on M, but it is open for only 0 min more" in result.notes[0]

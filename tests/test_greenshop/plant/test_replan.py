@@ -148,3 +148,36 @@ def test_only_a_plants_result_can_be_replanned(tmp_path):
     for problem, message in (("plant", "no Schedule sheet"), ("family", "replan is for plant workbooks")):
         with pytest.raises(greenshop.InputError, match=message):
             greenshop.replan(greenshop.new(problem).save(tmp_path / f"{problem}.xlsx"), 0)
+
+
+@pytest.mark.parametrize(
+    ("cells", "down", "now", "place", "progress"),
+    [
+        ([("A", "start", at(2))], None, 3, ("Mill", 2, 6), []),
+        ([("A", "end", at(3))], (1, 2), 2, ("Mill", 0, 3), []),
+        ([("A", "end", at(8))], (6, 10), 5, ("Mill", 0, 12), []),
+        ([("A", "end", at(8))], (6, 28), 6, None, [["A", 10, 0.75]]),
+    ],
+)
+def test_corrected_times_are_believed_unless_the_machine_is_down_then(cells, down, now, place, progress, tmp_path):
+    rows = [("Downtime", ["Mill", *map(at, down)])] if down else []
+    result = replanned(changed(first_plan(tmp_path), cells=[*cells, ("B", "done", 0)], rows=rows), now)
+    assert operations(result)["A", 10] == place if place else operations(result)["A", 10][0] == "Spare"
+    assert sheets_of(result.save(tmp_path / "new.xlsx"))["Progress"][1:] == progress
+
+
+def test_a_running_operation_follows_its_changed_routing(tmp_path):
+    path = first_plan(tmp_path)
+    edited(path, path, lambda book: book["Routings"].cell(2, 5, 6))
+    assert operations(replanned(path, 1))["A", 10] == ("Mill", 0, 6)
+
+
+def test_downtime_during_what_has_ended_is_a_warning(tmp_path):
+    result = replanned(changed(first_plan(tmp_path), rows=[("Downtime", ["Mill", at(1), at(3)])]), 4)
+    assert "Mill was down during A, operation 10" in result.to_dict()["warnings"][0]
+
+
+def test_the_objective_and_limits_are_those_of_the_old_plan(tmp_path):
+    saved = solved(first_plan(tmp_path), objective="makespan", limits={"cost": 0}).save(tmp_path / "short.xlsx")
+    result = replanned(saved, 0)
+    assert (result.objective, result.options["limits"], result.value) == ("makespan", {"cost": 0}, 9)

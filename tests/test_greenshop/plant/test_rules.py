@@ -180,3 +180,11 @@ def test_progress_leaves_only_the_rest():
         {"order": "B", "operation": 10, "done": 1},
     ]
     assert operations(solved(shop(Progress=progress), objective="makespan")) == {("A", 20): ("Oven", 0, 2)}
+
+
+@pytest.mark.parametrize("model", [None, "indexed"])
+def test_work_from_before_the_start_is_history_and_its_wait_counts(model):
+    running = shop(Fixed=[fixed("A", 10, "Lathe", -50, 3)], Downtime=[{"from_": 0, "to": 1}])
+    assert operations(solved(running, objective="makespan", model=model))["A", 20] == ("Oven", 4, 7)
+    ended = shop(orders=[{"order": "A"}], Fixed=[fixed("A", 10, "Lathe", -2, 0)])
+    assert operations(solved(ended, objective="makespan", model=model)) == {("A", 20): ("Oven", 1, 4)}

@@ -45,6 +45,8 @@ def _of_pins(outlook: Outlook) -> Iterator[tuple[int, str]]:
         )
         if not calendar.is_open[start]:
             yield at, f"{fixed}, when {machine} is closed."
+        elif not row.may_pause and not calendar.is_open[start : max(data.operations[at].fixed_end, start + 1)].all():
+            yield at, f"{fixed} and may not pause, but {machine} closes before its end."
         elif start < ready < NEVER:
             yield at, f"{fixed}, but its order cannot be ready for it before {said(ready)}."
         elif room < 0:

@@ -75,12 +75,12 @@ def _run(data: PlantData, at: int, activity: Activity) -> Run | Violation:
     if len(working) < chosen[0].length:
         return Violation(f"{name} does not end by the plan's end, {clock.said(data.end)}.", activity)
     end = int(working[-1]) + 1 if operation.fixed_end == NONE else operation.fixed_end
-    return Run(at, chosen[0], start, end, working, activity)
+    return Run(at, chosen[0], start, end, working, activity, data.is_history(at))
 
 
 def _of_one_run(data: PlantData, run: Run) -> Iterator[Violation]:
     name, said, activity = data.name(run.operation), data.clock.said, run.activity
-    is_open, is_history = data.timeline.of(run.row.machine).is_open, data.is_history(run.operation)
+    is_open, is_history = data.timeline.of(run.row.machine).is_open, run.is_history
     if not is_history and not is_open[run.start]:
         yield Violation(f"{name} starts at {said(run.start)}, when {activity.machine} is closed.", activity)
     elif not is_history and not run.row.may_pause and run.end - run.start > run.row.length:
@@ -96,7 +96,7 @@ def _on_machines(data: PlantData, runs: Sequence[Run]) -> Iterator[Violation]:
         family = data.machines[machine].family
         latest: Run | None = None  # the run that ends last so far
         for run in lane:
-            if not data.is_history(run.operation):
+            if not run.is_history:
                 yield from _of_its_turn(data, run, latest, data.setup(machine, family, run.row.family).time)
             family, latest = run.row.family, run if latest is None or run.end > latest.end else latest
 
@@ -128,10 +128,10 @@ def _in_orders(data: PlantData, runs: Sequence[Run]) -> Iterator[Violation]:
             ready, cause = done[first], f"{data.orders[first].name} is done"
         latest = min(order.deadline, data.end)
         for run in (runs[at] for at in order.operations):
-            if run.start < ready and not data.is_history(run.operation):
+            if run.start < ready and not run.is_history:
                 message = f"{data.name(run.operation)} starts at {said(run.start)}, before {cause} at {said(ready)}."
                 yield Violation(message, run.activity)
-            if run.ready > latest and not data.is_history(run.operation) and _is_last_to_plan(data, run):
+            if run.ready > latest and not run.is_history and _is_last_to_plan(data, run):
                 limit = "its deadline" if order.deadline < data.end else "the plan's end"
                 yield Violation(
                     f"{order.name} is done at {said(run.ready)}, after {limit}, {said(latest)}.", run.activity
@@ -154,8 +154,8 @@ def _of_resources(data: PlantData, runs: Sequence[Run]) -> Iterator[Violation]:
         np.zeros_like(timeline.crew_size),
         np.isfinite(timeline.limit).any(),
     )
-    for run in sorted(runs, key=lambda run: run.start):
-        steps, crew, is_free = run.working, run.row.crew, not data.is_history(run.operation)
+    for run in sorted(runs, key=lambda run: (not run.is_history, run.start)):
+        steps, crew, is_free = run.working, run.row.crew, not run.is_history
         if run.row.power and is_limited:
             load[steps] += run.row.power
             if is_free and len(over := steps[load[steps] > timeline.limit[steps] * (1 + 2e-9) + 2e-9]):

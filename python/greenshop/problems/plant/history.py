@@ -39,6 +39,9 @@ def broken_rules(data: PlantData) -> Iterator[tuple[int, str]]:
         calendar, machine = data.timeline.of(row.machine), data.machines[row.machine]
         steps, other = calendar.steps[calendar.before[start] :][: row.length], latest.get(row.machine)
         family, free = (machine.family, 0) if other is None else (data.rows[plan.row[other]].family, ends[other])
+        if data.operations[at].began_earlier:  # its true start is not among the steps
+            latest[row.machine] = at
+            continue
         if not calendar.is_open[start] or not calendar.is_open[ends[at] - 1]:
             yield (
                 at,

@@ -20,6 +20,7 @@ class Run(NamedTuple):
     end: int
     working: np.ndarray  # its steps
     activity: Activity
+    is_history: bool
 
     @property
     def ready(self) -> int:
@@ -29,7 +30,7 @@ class Run(NamedTuple):
 def lanes(runs: Sequence[Run]) -> dict[int, list[Run]]:
     """Each machine's runs in turn."""
     by_machine: dict[int, list[Run]] = {}
-    for run in sorted(runs, key=lambda run: (run.row.machine, run.start)):
+    for run in sorted(runs, key=lambda run: (run.row.machine, not run.is_history, run.start)):
         by_machine.setdefault(run.row.machine, []).append(run)
     return by_machine
 

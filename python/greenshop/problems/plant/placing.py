@@ -72,7 +72,9 @@ class Floor:
         return False
 
     def place_pinned(self, order: Order) -> bool:
-        for at in (at for at in order.operations if self.data.operations[at].fixed_start >= self.data.now):
+        for at in (at for at in order.operations if at in self.outlook.waits_for):
+            if self.data.operations[at].fixed_start == NONE:
+                continue
             row = self.data.operations[at].rows[0]
             calendar = self.data.timeline.of(self.data.rows[row].machine)
             index = int(calendar.before[self.data.operations[at].fixed_start])

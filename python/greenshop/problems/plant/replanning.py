@@ -6,11 +6,14 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from gams_models.plant.data import Booking, PlantData, Row
 from greenshop.core.faults import Faults
 from greenshop.core.problem import Case
 from greenshop.core.schedule import Activity, shown
 from greenshop.core.schema import Content, Record
+from greenshop.problems.plant.reading.amounts import seconds_of
 
 Key = tuple[str, float]  # an order and the number of one of its operations
 _NOT_A_MARK = ("no", "n", "false", "0", "-", "nein")
@@ -65,15 +68,18 @@ class Replanner:
                 continue  # its order has been deleted, or Progress says that it is done
             is_pinned = record["pin"] is not None and record["pin"].casefold() not in _NOT_A_MARK
             if record["done"] is not None and (record["done"] < 1 or start >= now):
-                self._free(update, key, record["done"])
+                self._take_share(update, key, record["done"], now)
             elif start < now:
                 self._take_as_begun(update, key, now, is_done=record["done"] is not None)
+            elif record["pin"] is not None and not is_pinned:
+                update.fixed.pop(key, None)
             elif key in freed:
                 update.fixed.pop(key, None)
                 update.notes.append(f"The setup for {self._name(key)} had begun, but it cannot start as planned.")
             elif not is_pinned and key in self.setups and self._step(self.setups[key].start) < now:
                 update.only_set_up.add(key)
-                self._fix(update, key, None)
+                if key not in update.fixed:
+                    self._fix(update, key, None)
             if is_pinned and start >= now and record["done"] != 1:
                 self._fix(update, key, None)
         return update
@@ -93,27 +99,61 @@ class Replanner:
         ]
         return min(there, key=lambda row: row.mode != activity.mode, default=None)
 
+    def _is_corrected(self, key: Key, column: str) -> bool:
+        """A sheet that lacks the planned times is taken at its word."""
+        record = self.records[self.process[key].row or 0]
+        typed, planned = record[column], record[f"planned {column}"]
+        return typed is not None and (
+            planned is None or seconds_of(self.clock, typed) != seconds_of(self.clock, planned)
+        )
+
     def _take_as_begun(self, update: Update, key: Key, now: int, is_done: bool) -> None:
         activity, row = self.process[key], self._row(key)
         start = self._step(activity.start)
         end = None if math.isnan(activity.end) else self.clock.up(activity.end * self.clock.unit)
-        if is_done or row is None or start < 0 or (end is not None and end <= now):
-            self._fix(update, key, min(end or now, now) if is_done else end)  # no later change of a calendar moves it
-            return
-        calendar = self.data.timeline.of(row.machine)
-        if end is None:
-            end = int(calendar.steps[calendar.before[start] :][: row.length].max(initial=start)) + 1
-        is_down = (calendar.on_shift & ~calendar.is_open)[start:end]
-        lost = row.length - int(calendar.is_open[start:end].sum())
-        if end <= now or not (lost > 0 and is_down.any()):  # it is as planned, or the planner has corrected its end
-            self._fix(update, key, end if lost or end <= now else None)
-            return
-        next_on_shift = now + int(calendar.on_shift[now:].argmax()) if now < len(calendar.on_shift) else now - 1
-        if row.may_pause and calendar.is_open[next_on_shift]:
-            self._fix(update, key, None)
-            update.notes.append(f"{self._name(key)} pauses while {activity.machine} is down, and so ends later.")
+        has_own_end = self._is_corrected(key, "end") or self.data.operations[self.data.numbers[key]].fixed_end == end
+        if end is not None and not has_own_end and self._is_corrected(key, "start") and not start < end <= now:
+            end = None  # it follows from the corrected start
+        if is_done or row is None or start < 0:
+            self._fix(update, key, min(end or now, now) if is_done else end)
+        elif end is not None and end <= now:
+            self._fix(update, key, end)  # so that no later change of a calendar moves it
+            if not has_own_end and self._steps_lost(row, start, end) > 0:
+                message = (
+                    f"{activity.machine} was down during {self._name(key)}, which is taken to be done all the same."
+                )
+                self.faults.warn(self._place(activity, "done"), f"{message} If it is not, type the share that is.")
         else:
-            self._break_off(update, key, row, int(calendar.is_open[start:now].sum()) / row.length)
+            self._take_as_running(update, key, row, now, end, has_own_end and end is not None)
+
+    def _steps_lost(self, row: Row, start: int, end: int) -> int:
+        """To downtime that the plan did not know of."""
+        calendar = self.data.timeline.of(row.machine)
+        down = int((calendar.on_shift & ~calendar.is_open)[start:end].sum())
+        return min(row.length - int(calendar.is_open[start:end].sum()), down)
+
+    def _take_as_running(
+        self, update: Update, key: Key, row: Row, now: int, end: int | None, has_own_end: bool
+    ) -> None:
+        calendar, start = self.data.timeline.of(row.machine), self._step(self.process[key].start)
+        if end is None:  # as if nothing were down
+            end = start + int(np.flatnonzero(calendar.on_shift[start:])[: row.length].max(initial=0)) + 1
+        worked, is_down = int(calendar.is_open[start:now].sum()), (calendar.on_shift & ~calendar.is_open)[now:end]
+        left = int(calendar.on_shift[now:end].sum()) if has_own_end else row.length - worked
+        if has_own_end:  # an end after the downtime allows for it
+            is_disturbed = bool(is_down[-1:].any() if row.may_pause else is_down.any())
+        else:
+            is_disturbed = self._steps_lost(row, start, end) > 0 and left > 0
+        next_open = calendar.steps[calendar.before[min(now, len(calendar.is_open))] :][: max(left, 0)]
+        if not is_disturbed:
+            self._fix(update, key, end if has_own_end else None)
+        elif row.may_pause and len(next_open) == left and not calendar.on_shift[now : next_open[0]].any():
+            self._fix(update, key, int(next_open[-1]) + 1 if has_own_end else None)
+            update.notes.append(
+                f"{self._name(key)} pauses while {self.process[key].machine} is down, and so ends later."
+            )
+        else:
+            self._break_off(update, key, row, worked / (worked + left))
 
     def _break_off(self, update: Update, key: Key, row: Row, share_worked: float) -> None:
         before = self.data.operations[row.operation].share_done
@@ -123,6 +163,21 @@ class Replanner:
         update.notes.append(
             f"{self._name(key)} cannot go on, for {self.process[key].machine} is down. {what} planned again."
         )
+        self._remark_on_its_setup(update, key)
+
+    def _take_share(self, update: Update, key: Key, done: float, now: int) -> None:
+        activity, before = self.process[key], self.data.operations[self.data.numbers[key]].share_done
+        if done < before:
+            message = f"Progress had {before:.0%} of {self._name(key)} done. This share of the whole replaces that."
+            self.faults.warn(self._place(activity, "done"), message)
+        self._free(update, key, done)
+        if done and self._step(activity.start) < now:
+            self._remark_on_its_setup(update, key)
+
+    def _remark_on_its_setup(self, update: Update, key: Key) -> None:
+        if key in self.setups:
+            machine = self.process[key].machine
+            update.notes.append(f"The plan counts {machine} as set up for what it did before {self._name(key)}.")
 
     def _free(self, update: Update, key: Key, done: float) -> None:
         update.fixed.pop(key, None)
@@ -140,8 +195,6 @@ class Replanner:
             self.faults.warn(
                 self._place(activity, "start"), f"Fixed has another start for {self._name(key)}; this one is taken."
             )
-        elif key in update.fixed and end is None and operation.fixed_end > 0 and not math.isnan(activity.end):
-            end = clock.up(activity.end * clock.unit)
         times = {
             name: None if step is None else clock.for_a_cell(clock.at(step))
             for name, step in (("start", start), ("end", end))

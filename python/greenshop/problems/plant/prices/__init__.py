@@ -53,6 +53,8 @@ class Filling:
         }
         if len({begins for begins, _ in self.download.quotes}) < len(self.download.quotes):
             raise InputError(f"{self.source}: a time of day comes twice. For several days, give a date in each line.")
+        if self.download.zone not in ("", self.clock.zone_name):
+            raise InputError(f"{self.source}: its times of day are not the plant's own. Give a date in each line.")
         if self.has_carbon:
             self.notes.append("The new prices repeat daily, and the sheet no longer has carbon.")
         return [(begins, tidy(prices[begins]), None) for begins in sorted(prices)]

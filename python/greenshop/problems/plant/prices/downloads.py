@@ -21,16 +21,21 @@ _MISSING = re.compile(r"|[-–—]|n/?[ae]|nan|null|none", re.IGNORECASE)
 _NUMBER = re.compile(r"[-+−]?[\d.,' ]*\d([eE][-+]?\d+)?")
 _HAS_A_DATE = re.compile(r"\d[-/.]\w+[-/.]\d|\w{3} \d\d?,? \d{4}|\d \w{3,} \d{4}|^1\d{9}(\d{3})?$")
 _TIME = re.compile(r"\d\d?:\d\d(:\d\d)?( ?[ap]m)?", re.IGNORECASE)
-_FROM_TO = re.compile(r" [-–] |(?<=:\d\d)[-–](?=\d\d:\d\d$)(?<!:\d\d:\d\d.)(?<!T\d\d:\d\d.)")
+_FROM_TO = re.compile(r" [-–] ")
+_JOINED_END = re.compile(r"(?<=:\d\d)[-–]\d\d?:\d\d$")  # of 06:00-07:00; but an offset looks the same
+_ENDING = re.compile(r"(?<![a-z])(end|ende|ending|to|until|bis)(?![a-z])", re.IGNORECASE)
+_BEGINNING = re.compile(r"start|begin|from|von", re.IGNORECASE)
 _SLASHED = re.compile(r"(\d\d?)[/-](\d\d?)[/-]\d{4}")
-_UNIT = re.compile(r"([^\W\d_]*|[€$£¢])\W*(?:/|per|_)?\W*([km]wh)", re.IGNORECASE)
+_ENERGY = re.compile(r"[km]wh", re.IGNORECASE)
+_CURRENCY = re.compile(r"[€$£¥₹]|(?<![A-Za-z])([A-Z]{3}|[Ee]uro?|usd|gbp|kr|zł)(?![A-Za-z])")
+_OFFSET = re.compile(r"(?:UTC|GMT) ?([-+])0?(\d\d?)(?::00)?(?![\d:])", re.IGNORECASE)
 # What a provider's headers give away: the zone of its clock times.
 _ZONES = {
     r"\bCES?T\b|^Datum von": "Europe/Berlin",
     r"\bEES?T\b": "Europe/Helsinki",
     r"\bWES?T\b": "Europe/Lisbon",
     r"\bAgile\b|\bBST\b": "Europe/London",
-    r"(?<![A-Za-z])(UTC|GMT)(?![A-Za-z+-])": "UTC",
+    r"(?i)(?<![a-z])(UTC|GMT)(?![a-z+-])": "UTC",
 }
 _HEADER_WITHIN = 30  # lines
 _DEAREST_PER_KWH = 5  # with no unit given, a typical price above this is not guessed at
@@ -94,16 +99,52 @@ class _Table:
         first = next((at for at, row in enumerate(rows[:_HEADER_WITHIN]) if _is_a_quote(row)), None)
         if first is None:
             raise InputError(f"{path}: no line with a time and a price was found, such as 2027-01-11 06:00,0.25")
+        timed = next(at for at, cell in enumerate(rows[first]) if _is_a_time(cell))
+        while (
+            first and _is_a_time([*rows[first - 1], *[""] * (timed + 1)][timed]) and rows[first - 1][timed][0].isdigit()
+        ):
+            first -= 1  # lines with no price
         self.lines = {number: row for number, row in enumerate(rows[first:], first + 1) if any(row)}
         width, sample = max(map(len, self.lines.values())), rows[first]
         self.header = [*next((row for row in reversed(rows[:first]) if any(row)), []), *[""] * width][:width]
         for row in self.lines.values():
             row += [""] * (width - len(row))
-        self.dates = next((at for at, cell in enumerate(sample) if _HAS_A_DATE.search(cell)), None)
-        has_time = self.dates is not None and (":" in sample[self.dates] or sample[self.dates].isdigit())
-        self.times = None if has_time else next((at for at, cell in enumerate(sample) if _TIME.match(cell)), None)
-        zones = (zone for sign, zone in _ZONES.items() for title in self._telling_titles() if re.search(sign, title))
-        self.zone = "Europe/Vienna" if is_awattar else next(zones, "")
+        self.dates = self._beginnings([at for at, cell in enumerate(sample) if _HAS_A_DATE.search(cell)])
+        dates = [] if self.dates is None else [row[self.dates] for row in self.lines.values()]
+        has_times = any(cell.isdigit() or re.search(r"[1-9]\d?:\d\d", cell) for cell in dates)
+        self.times = (
+            None if has_times else self._beginnings([at for at, cell in enumerate(sample) if _TIME.match(cell)])
+        )
+        if self.times is None and not has_times and len(set(dates)) < len(dates):
+            raise InputError(f"{path}: its dates repeat, and no column has times of day such as 06:00. Add one.")
+        self.has_offsets = len({found[0] for found in map(_JOINED_END.search, dates) if found}) in (1, 2)
+        self.zone = "Europe/Vienna" if is_awattar else self._zone()
+
+    def _beginnings(self, columns: list[int]) -> int | None:
+        """The first of these columns that does not hold ends."""
+        titles = {at: self.header[at] for at in columns}
+        chosen = [at for at, title in titles.items() if _BEGINNING.search(title) or not _ENDING.search(title)]
+        if columns and not chosen:
+            raise InputError(f'{self.path}: "{titles[columns[0]]}" tells when each price ends. Give when it begins.')
+        return next(iter(chosen), None)
+
+    def _zone(self) -> str:
+        titles = self._telling_titles()
+        if (offset := _OFFSET.search(" ".join(titles))) and int(offset[2]) <= 12:
+            return f"Etc/GMT{'-' if offset[1] == '+' else '+'}{offset[2]}"  # these names have their signs reversed
+        return next((zone for sign, zone in _ZONES.items() for title in titles if re.search(sign, title)), "")
+
+    def _unit(self, column: int) -> tuple[str, float, bool]:
+        """From the header or a column of units: its text, its factor, and whether it leaves no doubt of that."""
+        texts = [self.header[column], *next(iter(self.lines.values()))]
+        written = next((text for text in texts if _ENERGY.search(text)), self.header[column])
+        is_per_mwh = "mwh" in written.casefold()
+        is_in_cents = any(map(conversions.HUNDREDTHS.fullmatch, re.findall(r"[^\W\d_]+|¢", written.casefold())))
+        is_sure = (
+            is_per_mwh or is_in_cents or bool(_ENERGY.search(written) and _CURRENCY.search(_ENERGY.sub("", written)))
+        )
+        factor = (0.001 if is_per_mwh else 1) * (0.01 if is_in_cents else 1)
+        return written if is_sure or _ENERGY.search(written) else "", factor, is_sure
 
     def _telling_titles(self) -> list[str]:
         own = [self.header[at] for at in (self.dates, self.times) if at is not None]
@@ -111,11 +152,7 @@ class _Table:
 
     def download(self, wanted: str | None) -> Download:
         at, day_first = self._price_column(wanted), self._day_first()
-        named = _UNIT.search(self.header[at]) or next(
-            filter(None, map(_UNIT.fullmatch, next(iter(self.lines.values())))), None
-        )
-        unit = f"{named[1]}/{named[2]}" if named else ""
-        factor = conversions.per_kwh(unit) or conversions.per_kwh(named[2] if named else "") or 1.0
+        unit, factor, is_sure = self._unit(at)
         commas = any(cells.DECIMAL_COMMA.fullmatch(row[at]) for row in self.lines.values())
         quotes = []
         for number, row in self.lines.items():
@@ -130,9 +167,10 @@ class _Table:
                 raise InputError(f"{self.path}, line {number}: the price {reason}.") from None
             quotes.append(Quote(self._begins(number, row, day_first), price))
         sizes = sorted(abs(quote.price) for quote in quotes if quote.price is not None)
-        if not unit and sizes[len(sizes) // 2] > _DEAREST_PER_KWH:
+        if not is_sure and sizes[len(sizes) // 2] > _DEAREST_PER_KWH:
             raise InputError(
-                f"{self.path}: its header names no unit, and prices such as {sizes[len(sizes) // 2]:g} could be per "
+                f"{self.path}: its header names no unit in full, and "
+                f"prices such as {sizes[len(sizes) // 2]:g} could be per "
                 "MWh or in cents. Add the unit to the header, as in price (EUR/MWh), price (ct/kWh) or price (INR/kWh)."
             )
         return Download(quotes, self.zone, self.header[at], unit)
@@ -177,7 +215,10 @@ class _Table:
         return len(firsts) > len(seconds) if has_many_a_day and abs(len(firsts) - len(seconds)) > 1 else None
 
     def _begins(self, number: int, row: Sequence[str], day_first: bool | None) -> datetime | time:
-        written = " ".join(_FROM_TO.split(row[at])[0] for at in (self.dates, self.times) if at is not None)
+        parts = [_FROM_TO.split(row[at])[0] for at in (self.dates, self.times) if at is not None]
+        if len(parts) == 2:
+            parts[0] = re.sub(r"[ T]0?0:00(:00)?$", "", parts[0])
+        written = " ".join(parts) if self.has_offsets else _JOINED_END.sub("", " ".join(parts))
         try:
             if self.dates is None:
                 return moments.time_of_day(written)
@@ -189,6 +230,11 @@ class _Table:
         return found if isinstance(found, datetime) else datetime.combine(found, time())
 
 
+def _is_a_time(cell: str) -> bool:
+    return bool(_HAS_A_DATE.search(cell) or _TIME.match(cell))
+
+
 def _is_a_quote(row: Sequence[str]) -> bool:
-    has_time = any(_HAS_A_DATE.search(cell) or _TIME.match(cell) for cell in row)
-    return has_time and any((_NUMBER.fullmatch(cell) and not _HAS_A_DATE.search(cell)) or cell == "-" for cell in row)
+    return any(map(_is_a_time, row)) and any(
+        (_NUMBER.fullmatch(cell) and not _HAS_A_DATE.search(cell)) or cell == "-" for cell in row
+    )

@@ -71,25 +71,33 @@ class _Reader:
         """With no plan if some operation fits nowhere, however long one waits."""
         begun = max(self._last_fixed, *(order.release for order in self.work.orders))
         self._refuse_more_than_the_limit(begun + 1, "the last release, fixed operation or `now`")
-        # From then on the weeks repeat, so what has found no place in so much time never will.
-        longest = max(row.length + row.wait for row in self.work.rows)
-        hopeless = max(begun, self.clock.up(self.times.last_change)) + self.clock.up(_WEEK) + 20 * longest
         steps = max(begun + 1, self.end or self._first_guess(begun))
         while True:
             data = self._laid_out(steps := min(steps, self.most_steps))
-            stuck = history.unfinished(data)
+            stuck, is_last_try = history.unfinished(data), steps == self.most_steps
             if stuck is None and (plan := placing.simple_rule(data)):
                 return data, plan
-            if stuck is not None and steps >= min(hopeless, self.most_steps):
+            if stuck is not None and (is_last_try or self._is_hopeless(data, stuck, begun)):
                 message = "its machine is not open for long enough after this start. Give its end too."
                 self.faults.error(self._fixed_place(data, stuck), message)
                 self.faults.raise_any()
-            if stuck is None and steps >= min(hopeless, self.most_steps) and _is_hopeless(data, hopeless - begun):
-                return data, None
-            if steps == self.most_steps and self.end is not None:
+            times = outlook_of(data).soonest.items() if stuck is None else ()
+            homeless = [(at, max(ready, begun)) for at, (ready, done) in times if ready < NEVER == done]
+            if any(self._is_hopeless(data, *one) for one in homeless) or (is_last_try and (self.end or homeless)):
                 return data, None
             self._refuse_more_than_the_limit(steps + 1, "the work")
             steps *= 2
+
+    def _is_hopeless(self, data: PlantData, operation: int, ready: int) -> bool:
+        """For one that has found no place. Once the weeks repeat, what can start nowhere in one of them never can."""
+        week, a_year_on = self.clock.up(_WEEK), ready + self.clock.up(366 * DAY)
+        tried_until = max(ready, min(self.clock.up(self.times.last_change), a_year_on), self.end or 0) + week
+        rows = [data.rows[row] for row in data.operations[operation].rows]
+        later = [data.timeline.of(row.machine).is_open[tried_until:] for row in rows]
+        return len(later[0]) >= week and all(
+            not is_open.any() or is_open.sum() >= row.length + row.wait
+            for row, is_open in zip(rows, later, strict=True)
+        )
 
     def _first_guess(self, begun: int) -> int:
         rows, machines = self.work.rows, len(self.work.machines)
@@ -104,7 +112,13 @@ class _Reader:
         deadlines = [order.deadline for order in data.orders if math.isfinite(order.deadline)]
         # If the rule misses a deadline, the other orders may have to wait until all deadlines have passed.
         begins = max(self.now, *deadlines) if plan.misses_a_deadline(data) else self.now
-        dues = (order.due for order in data.orders if math.isfinite(order.due))
+        dues = [order.due for order in data.orders if math.isfinite(order.due)]
+        if max(dues, default=0) >= self.most_steps:
+            furthest = next(order.name for order in data.orders if order.due == max(dues))
+            place = next(one.places["due"] for one in self.amounts.records("Orders") if one["order"] == furthest)
+            advice = "If it means that there is none, leave it blank. Otherwise give the plan's end on Settings."
+            self.faults.error(place, f"this due date is too far off for a plan to reach past it. {advice}")
+            self.faults.raise_any()
         last = min(max([begins + work, self._last_fixed, *dues]), self.most_steps + 1)
         days = (self.clock.at(last).date() - self.clock.at(0).date()).days
         return max(self.clock.down(self.clock.seconds(self.clock.midnight(days + 1))), math.floor(last) + 1)
@@ -147,13 +161,3 @@ class _Reader:
             before = timeline.of(rows[one.rows[0]].machine).before
             rows[one.rows[0]] = rows[one.rows[0]]._replace(length=int(before[one.fixed_end] - before[one.fixed_start]))
         return tuple(rows)
-
-
-def _is_hopeless(data: PlantData, long_enough: int) -> bool:
-    """Some operation has no place even with the plant to itself, although it was ready in good time."""
-    times = outlook_of(data).soonest
-    return any(
-        done == NEVER and (ready + long_enough <= len(data.timeline) or data.operations[at].fixed_start != NONE)
-        for at, (ready, done) in times.items()
-        if ready < NEVER
-    )

@@ -8,10 +8,13 @@ from datetime import date, datetime, time, timedelta
 from gams_models.plant.clock import MINUTE, Clock
 from greenshop.core.errors import closest
 from greenshop.core.faults import Faults
+from greenshop.core.schedule import shown
 from greenshop.core.schema import SETTINGS, Content, Record
 from greenshop.problems.plant.schema import SCHEMA, TIME_UNITS
 from greenshop.workbook import conversions
 from greenshop.workbook.moments import Moment
+
+_EXCEL_DAY_ZERO, _DAYS_OF_A_PLAN = date(1899, 12, 30), 200
 
 
 class Amounts:
@@ -26,6 +29,7 @@ class Amounts:
             if (sheet, column.name) in content.header_units
         }
         self.clock = self._clock()
+        self._start_as_a_number = (self.clock.at(0).date() - _EXCEL_DAY_ZERO).days
 
     def _clock(self) -> Clock:
         settings = self.content.settings
@@ -70,6 +74,10 @@ class Amounts:
         """In seconds after the start. `is_end_of_day` says what a bare date means."""
         if record[column] is None or isinstance(record[column], date):
             return None if record[column] is None else seconds_of(self.clock, record[column], is_end_of_day)
+        if type(record[column]) is float and abs(record[column] - self._start_as_a_number) < _DAYS_OF_A_PLAN:
+            read_as = f"{shown(record[column])} time units after the start"
+            message = f"{column} looks like a date, but is read as {read_as}. If it is a date, format the cell as one."
+            self.faults.warn(record.places[column], message)
         return self.length(sheet, record, column)
 
 

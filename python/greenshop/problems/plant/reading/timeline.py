@@ -77,6 +77,7 @@ class TimelineReader:
             for record in amounts.records("Machines")
         ]
         self._doubt_prices()
+        self._doubt_unused()
 
     def _stretch(self, record: Record) -> Stretch:
         begins, ends = (self.amounts.moment("Downtime", record, name) or 0.0 for name in ("from", "to"))
@@ -84,6 +85,16 @@ class TimelineReader:
             hint = "" if isinstance(record["to"], datetime) else " A bare date means the beginning of that day."
             self.faults.error(record.places["to"], f"to must be after from.{hint}")
         return begins, ends
+
+    def _doubt_unused(self) -> None:
+        """A slip in one of its rows makes a second calendar or crew, and takes that row from the first."""
+        for sheet, column, users in (("Shifts", "calendar", ("Machines", "Crews")), ("Crews", "crew", ("Routings",))):
+            used = {record[column] for user in users for record in self.amounts.records(user)}
+            for record in self.amounts.records(sheet):
+                if record[column] not in used:
+                    message = f'nothing has the {column} "{record[column]}", so it plays no part.'
+                    self.faults.warn(record.places[column], message)
+                    used.add(record[column])
 
     def _doubt_prices(self) -> None:
         records, begins = self.prices.records, self.prices.begins

@@ -11,7 +11,6 @@ from greenshop.core.errors import suggestion
 from greenshop.core.schedule import shown, tidy
 from greenshop.core.schema import Record
 from greenshop.problems.plant.reading.amounts import Amounts
-from greenshop.workbook import doubts
 
 MOST_ROWS = 500_000  # ways to do an operation, over all orders
 Key = tuple[str, float]  # an order and the number of one of its operations
@@ -35,10 +34,6 @@ class Work:
         self._link_orders()
         if not self.operations and not self.faults.errors:
             self.faults.error("Progress!A1", "every operation is done, so there is nothing to plan.")
-        all_work = sum(row.length + row.wait for row in self.rows) * self.clock.step_units
-        for column in ("release", "due", "deadline"):
-            numbers = [record for record in amounts.records("Orders") if type(record[column]) is float]
-            doubts.of_serial_dates(numbers, column, all_work, self.faults, "If it is one, format the cell as a date")
 
     def _family(self, name: str) -> int:
         return self.families.setdefault(name.casefold(), (len(self.families), name))[0]
@@ -111,8 +106,7 @@ class Work:
         if not route:
             advice = f"Name its product, or add rows with that name to Routings.{suggestion(name, self.routes)}"
             self.faults.error(record.places["product"], f'order "{name}" has no routing. {advice}')
-        for number in sorted(route):
-            self._add_operation(record, number, route[number])
+        waits = [self._add_operation(record, number, route[number]) for number in sorted(route)]
         if len(self.rows) > MOST_ROWS:
             self.faults.error(
                 record.places["order"], f"the orders up to here have over {MOST_ROWS:,} rows of Routings."
@@ -122,24 +116,29 @@ class Work:
         due, deadline = (self.amounts.moment("Orders", record, column, True) for column in ("due", "deadline"))
         if len(self.operations) > first:
             times = (
-                max(self.clock.up(release or 0), 0),
+                max(self.clock.up(release or 0), 0, *waits),
                 math.inf if due is None else due / self.clock.step,
                 math.inf if deadline is None else self.clock.down(deadline),
             )
             self.orders.append(Order(name, range(first, len(self.operations)), *times, record["weight"], ()))
 
-    def _add_operation(self, order: Record, number: float, ways: Sequence[Record]) -> None:
+    def _add_operation(self, order: Record, number: float, ways: Sequence[Record]) -> int:
+        """If it ended before the plan's start, returns the step until which it waits; otherwise 0."""
         key = order["order"], number
         done, fixed = self.progress[key]["done"] if key in self.progress else 0.0, self.fixed.get(key)
-        start, end = self._fixed_times(fixed) if fixed else (NONE, NONE)
-        if done >= 1 or end == 0:
-            return
+        start, end = self._fixed_times(fixed) if fixed else (NONE, None)
         rows = [self._row(way, order["quantity"], done) for way in ways]
         if fixed is not None:
             rows = self._fixed_row(fixed, rows, is_history=start < self.now)
+        if end is not None and end <= 0:
+            return end + rows[0].wait
+        if done >= 1:
+            return 0
+        times = (max(start, 0), NONE if end is None else end, done, start < 0) if fixed else (NONE, NONE, done, False)
         own = range(len(self.rows), len(self.rows) + len(rows))
-        self.operations.append(Operation(len(self.orders), tidy(number), own, start, end, done))
+        self.operations.append(Operation(len(self.orders), tidy(number), own, *times))
         self.rows += rows
+        return 0
 
     def _row(self, way: Record, quantity: float, done: float) -> Row:
         duration, per_piece, wait = (
@@ -157,8 +156,7 @@ class Work:
             may_pause=way["may pause"] == "yes",
         )
 
-    def _fixed_times(self, fixed: Record) -> tuple[int, int]:
-        """An end of 0 means that it was over before the plan's start."""
+    def _fixed_times(self, fixed: Record) -> tuple[int, int | None]:
         begins, ends = self.amounts.moment("Fixed", fixed, "start") or 0.0, self.amounts.moment("Fixed", fixed, "end")
         start = self.clock.down(begins)
         if ends is not None and ends < begins:
@@ -168,7 +166,7 @@ class Work:
             self.faults.error(fixed.places["start"], f"start is before the plan's start. {advice}")
         elif start < 0:
             self.faults.warn(fixed.places["start"], "start is before the plan's start, so only the rest is counted.")
-        return max(start, 0), NONE if ends is None else max(self.clock.up(ends), start + 1, 0)
+        return start, None if ends is None else max(self.clock.up(ends), start + 1)
 
     def _fixed_row(self, fixed: Record, rows: list[Row], is_history: bool) -> list[Row]:
         machine, mode, what = (

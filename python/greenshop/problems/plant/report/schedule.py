@@ -38,15 +38,24 @@ SCHEDULE = Table(
             "share",
             required=False,
         ),
+        Column(
+            "planned start",
+            "As it was planned. Leave it, for it tells `replan` what you have corrected.",
+            "moment",
+            required=False,
+        ),
+        Column("planned end", "As it was planned. Leave this too.", "moment", required=False),
     ),
 )
-_HEADER = [column.name for column in SCHEDULE.columns] + [
+_PLANNED = ["planned start", "planned end"]
+_HEADER = [column.name for column in SCHEDULE.columns if column.name not in _PLANNED] + [
     "fixed",
     "product",
     "quantity",
     "power (kW)",
     "energy (kWh)",
     "cost",
+    *_PLANNED,
 ]
 _TO_FILL_IN, _GREY = PatternFill("solid", fgColor="FFF9E5"), Font("Calibri", 11, color="777777")
 
@@ -90,6 +99,7 @@ def _rows(view: View) -> Iterator[Row]:
             product,
             quantity,
             *amounts,
+            *(times if one.kind == "process" else [None, None]),
             *view.own_values(one),
         ]
 
@@ -99,7 +109,8 @@ def add_schedule(book: Workbook, view: View) -> None:
     sheet = style.add_table(book, SCHEDULE.name, _HEADER + view.own_titles(["job", *_HEADER]), rows, filters=True)
     for name in ("energy (kWh)", "cost"):
         style.round_columns(sheet, rows, [_HEADER.index(name)], 2)
-    for position, column in enumerate(SCHEDULE.columns, 1):
+    for column in SCHEDULE.columns:
+        position = _HEADER.index(column.name) + 1
         text = SCHEDULE.meaning if position == 1 else column.meaning
         sheet.cell(1, position).comment = Comment(text, "greenshop", height=90, width=300)
     pin, done = _HEADER.index("pin") + 1, _HEADER.index("done") + 1
@@ -116,5 +127,5 @@ def add_schedules(book: Workbook, points: Sequence[View]) -> None:
     """Those of a front, in one table."""
     header = ["point", *_HEADER, *points[0].own_titles(["point", *_HEADER])]
     rows = [[number, *row] for number, view in enumerate(points, 1) for row in _rows(view)]
-    kept = [at for at, name in enumerate(header) if name not in ("pin", "done")]
+    kept = [at for at, name in enumerate(header) if name not in ("pin", "done", *_PLANNED)]
     style.add_results(book, "Schedules", [header[at] for at in kept], [[row[at] for at in kept] for row in rows])

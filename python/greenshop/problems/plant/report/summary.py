@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import math
-
 from openpyxl import Workbook
 
 from greenshop.core.outcome import Outcome
@@ -28,15 +26,13 @@ _PARTS = {
 def add_summary(book: Workbook, result: Outcome, view: View) -> None:
     lines = [*_at_a_glance(result, view), *_costs(result), *_saving(result, view)]
     lines += [("The search", None, ""), *summary.outcome_lines(result, view.case), *summary.run_lines(result)]
-    summary.add_lines(
-        book, f"The plan from {view.clock.at(view.data.now):%a %d %b %Y, %H:%M}", lines, view.case
-    )
+    summary.add_lines(book, f"The plan from {view.clock.at(view.data.now):%a %d %b %Y, %H:%M}", lines, view.case)
 
 
 def _at_a_glance(result: Outcome, view: View) -> list[Line]:
     data, measures, unit = view.data, result.measures, view.case.unit_of("makespan")
     late, count = sum(late > 0 for late in view.meter.late), len(view.orders)
-    has_dues = any(math.isfinite(order.due) for order in data.orders)
+    has_dues = any(record["due"] is not None for record in view.orders.values())
     lines: list[Line] = [
         (
             "orders on time",
