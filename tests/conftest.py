@@ -1,7 +1,26 @@
+import collections
 import os
+import sys
 
 import pytest
 
 # The tests run side by side already, and idle BLAS threads would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 pytest.register_assert_rewrite("support")
+
+_TRACED_CASES, _THEN_EVERY = 2, 10
+_cases_run = collections.Counter()
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call(item):
+    """Coverage adds half to a test's time. So only a few of one test's many cases are traced, and it errs low."""
+    number = _cases_run[item.path, item.originalname]
+    _cases_run[item.path, item.originalname] += 1
+    tracer = sys.gettrace()
+    if type(tracer).__name__ == "CTracer" and number >= _TRACED_CASES and number % _THEN_EVERY:
+        sys.settrace(None)
+    try:
+        return (yield)
+    finally:
+        sys.settrace(tracer)
