@@ -37,6 +37,10 @@ class FlexibleData(Operations):
         return float((self.work_before(self.shortest) + self.shortest).max())
 
     @property
+    def has_choices(self) -> bool:
+        return bool(self.able.sum() > len(self))
+
+    @property
     def horizon(self) -> float:
         """Some optimal schedule has a machine at work at every moment."""
         return float(self.duration.max(axis=1).sum())

@@ -51,6 +51,11 @@ class Timeline:
     def of(self, machine: int) -> Calendar:
         return self.calendars[self.calendar_of[machine]]
 
+    @cached_property
+    def any_machine(self) -> Calendar:
+        """Open whenever some machine is."""
+        return Calendar(self.staffed, np.any([calendar.is_open for calendar in self.calendars], axis=0))
+
 
 class Machine(NamedTuple):
     name: str

@@ -12,6 +12,7 @@ import pytest
 
 import greenshop
 from greenshop.core.options import Options
+from greenshop.search import compiling
 from greenshop.search.driver import Driver
 
 ROOT = Path(__file__).parents[2]
@@ -88,6 +89,16 @@ def command(*words, **options):
 def printed_json(finished):
     assert "Traceback" not in finished.stderr
     return json.loads(finished.stdout)
+
+
+def new_search(instance, objective=None, limits=None, kernels=()):
+    """One that has not begun, on one thread, with those modules compiled."""
+    search = Driver(instance._problem, instance._data, Options(threads=1)).search(
+        instance._request(objective, limits), 600
+    )
+    for module in kernels:
+        assert compiling.wait_for(f"greenshop.problems.{module}", search)
+    return search
 
 
 def attempt(instance, objective=None, limits=None, *, model=None, seconds=60):

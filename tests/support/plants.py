@@ -1,5 +1,6 @@
 """Small plants as tables, and every schedule of one, worked out from the rules alone with no code of greenshop."""
 
+import functools
 import itertools
 import math
 import random
@@ -37,8 +38,8 @@ def solved(book, **options):
     return greenshop.solve(book, **{"threads": 1, "time_limit": 30} | options)
 
 
-def random_plant(seed):
-    """The arguments of `plant`. Four operations in ten hours, with any of the rules."""
+def random_plant(seed, without=()):
+    """The arguments of `plant`. Four operations in ten hours, with any rules but those sheets and columns."""
     rng = random.Random(seed)
 
     def maybe(value, chance=0.5):
@@ -110,7 +111,14 @@ def random_plant(seed):
         ],
         "Power_limits": maybe([{"from_": 2, "limit": rng.randint(5, 11)}, {"from_": 6, "limit": 12}]) or [],
     }
-    if seed % 3 == 2 and (valid := list(itertools.islice(Rules(settings, sheets).schedules(), 40))):
+    for name, rows in sheets.items():
+        blanks = {column: 0 if column == "idle_power" else None for column in without if rows and column in rows[0]}
+        sheets[name] = [] if name in without else rows if name == "Crews" else [row | blanks for row in rows]
+    if (
+        seed % 3 == 2
+        and "Fixed" not in without
+        and (valid := list(itertools.islice(Rules(settings, sheets).schedules(), 40)))
+    ):
         settings["now"], (places, _) = rng.randint(1, 4), rng.choice(valid)
         sheets["Fixed"] = [
             {"order": row["product"], "operation": row["operation"], "machine": row["machine"], "start": steps[0]}
@@ -235,3 +243,15 @@ class Rules:
         peak = max(sum(row["power"] for row, steps in places if hour in steps) for hour in self.hours)
         cost = bill + money + settings["late_cost"] * late + settings["demand_charge"] * peak
         return dict(zip(MEASURES, (cost, late, makespan, sum(kwh), bill, carbon, peak), strict=True))
+
+
+@functools.cache
+def enumerated(seed, without=()):
+    settings, sheets = random_plant(seed, without)
+    rules = Rules(settings, sheets)
+    return plant(settings, **sheets), rules, list(rules.schedules())
+
+
+def least(schedules, objective, limits=()):
+    within = (one for _, one in schedules if all(one[name] <= cap + 1e-9 for name, cap in dict(limits).items()))
+    return min((measures[objective] for measures in within), default=math.inf)

@@ -66,6 +66,7 @@ class Search(Generic[Data]):
     seconds: float
     run: Run = field(default_factory=Run)
     needs_proof: bool = True  # false while ties are broken
+    takes_any: bool = False  # it is done with its first schedule
 
     def __post_init__(self) -> None:
         self.deadline = time.monotonic() + self.seconds
@@ -78,6 +79,8 @@ class Search(Generic[Data]):
         self.check_seconds = 0.0  # what the last check took
         self.nodes: int | None = None
         self.notes: list[str] = []
+        self.on_better: Callable[[float], object] | None = None  # is told each better value
+        self.errands: list[Callable[[], object]] = []  # work for one thread, before it joins a local search
         self._least = self.judge.measures[self.request.objective].least
         self._lock = threading.Lock()
 
@@ -127,7 +130,7 @@ class Search(Generic[Data]):
 
     @property
     def done(self) -> bool:
-        return self.settled or self.remaining <= 0
+        return self.settled or self.remaining <= 0 or (self.takes_any and self.best is not None)
 
     def has_time_for(self, seconds: float) -> bool:
         """For work that cannot be interrupted, and is thought to take that long. A moment is always granted."""
@@ -163,7 +166,13 @@ class Search(Generic[Data]):
         with self._lock:
             if is_better(verdict.measures[self.request.objective], self.value):
                 self.best, self.value = verdict, verdict.measures[self.request.objective]
+                if self.on_better is not None:
+                    self.on_better(self.value)
         return True
+
+    def expect(self, value: float) -> None:
+        """A schedule of that value is on its way."""
+        self.unchecked_value = min(self.unchecked_value, value)
 
     def prove(self, bound: float) -> None:
         """No schedule within the limits is below `bound`."""

@@ -27,6 +27,7 @@ _FIRST_ROUND_SECONDS, _SHORTEST_ROUND_SECONDS, _ROUND_GROWTH = 0.2, 0.05, 4
 _COOLING_STEPS = 50  # at least, in each round
 _FIRST_PENALTY, _LEAST_PENALTY, _GREATEST_PENALTY = 2.0, 1e-3, 1e6
 _PENALTY_RISE, _PENALTY_FALL = 1.25, 0.9
+_LATE_RISE = 12  # the power of the time spent with which the highest penalty goes up to the greatest
 _SECONDS_BETWEEN_OFFERS = 2.0
 
 
@@ -56,13 +57,14 @@ class Annealing(Generic[Shop, State]):
     hot: float
     cold: float
     longest_round: float = math.inf  # seconds; short rounds with restarts suit small instances
+    firmest: float = _GREATEST_PENALTY  # the highest penalty at a round's start; more would freeze the search
 
     def run(self, search: Search[Data], until: float) -> None:
         search.used("simulated annealing")
         in_threads(search, lambda rng: self._rounds(search, until, rng))
 
     def _rounds(self, search: Search[Data], until: float, rng: np.random.Generator) -> None:
-        length = _FIRST_ROUND_SECONDS
+        length = min(_FIRST_ROUND_SECONDS, self.longest_round)
         while not search.done and (left := until - time.monotonic()) > _SHORTEST_ROUND_SECONDS:
             self._round(search, left if left < 2 * length else length, rng)
             length = min(length * _ROUND_GROWTH, self.longest_round)
@@ -75,11 +77,13 @@ class Annealing(Generic[Shop, State]):
 
         def sweep(iterations: int) -> None:
             nonlocal penalty
-            temperature = self.hot * (self.cold / self.hot) ** min((time.monotonic() - began) / seconds, 1)
+            spent = min((time.monotonic() - began) / seconds, 1)
+            temperature = self.hot * (self.cold / self.hot) ** spent
             settings = Sweep(float(temperature), penalty, iterations, kernel_seed(rng))
             excess = self.kernel(self.shop, current, best, best_value, settings)
             penalty *= _PENALTY_RISE if excess > 0 else _PENALTY_FALL
-            penalty = min(max(penalty, _LEAST_PENALTY), _GREATEST_PENALTY)
+            highest = self.firmest * (_GREATEST_PENALTY / self.firmest) ** (spent**_LATE_RISE)
+            penalty = min(max(penalty, _LEAST_PENALTY), highest)
 
         while not search.done and time.monotonic() < began + seconds:
             pace.run(sweep, seconds / _COOLING_STEPS)

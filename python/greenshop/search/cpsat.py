@@ -21,6 +21,7 @@ from greenshop.core.search import Data, Search
 
 _MOST_EXACT_STEPS = 1e9
 _LARGEST_SUM, _LARGEST_CAP = 1e15, 1e17  # well within CP-SAT's 64 bits
+_FEW_THREADS = 8  # with more, CP-SAT's own mix of searches has one from below
 _SECONDS_BETWEEN_CHECKS = 0.5  # checking every solution would hold the solver up
 
 
@@ -97,6 +98,8 @@ class Task:
     holds_every_schedule: bool = True  # if not, its bound and its "infeasible" prove nothing
     bound_margin: float = 0.0  # by which the true optimum may lie below the model's
     without_lp: bool = False  # for a model whose LP says next to nothing
+    by_its_lp: bool = False  # for one whose LP says nearly all, and which presolve would only hold up
+    from_below: bool = False  # one thread tries to refute the lowest value still open, again and again
 
 
 def solve(search: Search[Data], task: Task, seconds: float) -> bool:
@@ -114,7 +117,7 @@ def solve(search: Search[Data], task: Task, seconds: float) -> bool:
         last = 0.0
 
         def on_solution_callback(self) -> None:
-            search.unchecked_value = min(search.unchecked_value, self.objective_value * objective.unit)
+            search.expect(self.objective_value * objective.unit)
             if time.monotonic() > self.last + _SECONDS_BETWEEN_CHECKS:
                 task.offer(self)
                 self.last = time.monotonic()
@@ -143,7 +146,15 @@ def _solver(search: Search[Data], task: Task, seconds: float) -> cp_model.CpSolv
     parameters.num_workers, parameters.random_seed = search.threads, search.seed
     parameters.max_time_in_seconds = max(min(seconds, search.remaining), 0.01)
     parameters.catch_sigint_signal = False
-    if task.without_lp and search.threads <= 3:  # with few threads, the only full search would be one with the LP
+    if task.by_its_lp:
+        parameters.cp_model_presolve = parameters.add_lp_constraints_lazily = False
+        parameters.cp_model_probing_level = parameters.symmetry_level = 0
+    elif task.from_below and search.threads == 1:
+        parameters.use_objective_lb_search, parameters.linearization_level = True, int(not task.without_lp)
+    elif task.from_below and search.threads <= _FEW_THREADS:
+        parameters.subsolvers.extend(["objective_lb_search_no_lp", "no_lp" if task.without_lp else "default_lp"])
+        parameters.num_full_subsolvers = 2
+    elif task.without_lp and search.threads <= 3:  # with few threads, the only full search would be one with the LP
         parameters.subsolvers.extend(["no_lp"])
         parameters.linearization_level = 0
     return solver

@@ -8,16 +8,20 @@ import os
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-from typing import ParamSpec, TypeVar
+from typing import ParamSpec, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
+from numba.extending import is_jitted, register_jitable
+
+from greenshop.search import references
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 # Python cannot call such a function. The wrappers that would let it take longer to compile than the function itself.
 _ONLY_FOR_KERNELS = {"nogil": True, "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# For a number from an unsigned array. Numba compiles a step once more for each type that it is given.
+signed = cast(Callable[[int], int], np.int64)
 
 
 def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
@@ -26,7 +30,7 @@ def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
     Numba keeps it beside the source or in the home folder, and raises if it can write to neither.
     """
     # Numba notices a change only in the kernel's own file. With this in its name, it notices one in its steps too.
-    sources = [Path(__file__), *sorted(Path(function.__code__.co_filename).parent.glob("*kernels.py"))]
+    sources = [Path(references.__file__), *map(Path, sorted(_files_with_steps(function)))]
     function.__qualname__ += "_" + hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
     with contextlib.suppress(RuntimeError):
         return numba.njit(cache=True, nogil=True)(function)
@@ -34,6 +38,16 @@ def kernel(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Res
         numba.config.CACHE_DIR = str(_private_temporary_folder())
         return numba.njit(cache=True, nogil=True)(function)
     return numba.njit(nogil=True)(function)
+
+
+def _files_with_steps(function: Callable[..., object]) -> set[str]:
+    """Its own, and those from which that imports compiled functions, directly or not."""
+    files, waiting = set(), [function]
+    while waiting:
+        if (file := (current := waiting.pop()).__code__.co_filename) not in files:
+            files.add(file)
+            waiting += (one.py_func for one in current.__globals__.values() if is_jitted(one))
+    return files | {__file__}
 
 
 def _private_temporary_folder() -> Path:
@@ -55,6 +69,11 @@ def step(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Resul
 def inner(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """A step that many others call. It is compiled once, and not into each of them."""
     return numba.njit(**_ONLY_FOR_KERNELS)(function)
+
+
+def summing(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
+    """A step that may add up or compare in any order, so that its loop can be vectorised."""
+    return numba.njit(fastmath={"reassoc", "nsz", "nnan"}, **_ONLY_FOR_KERNELS)(function)
 
 
 def also_compiled(*functions: Callable[..., object]) -> None:
@@ -79,3 +98,19 @@ def copy_into(target: np.ndarray, source: np.ndarray) -> None:
 @step
 def random_direction() -> int:
     return 1 if np.random.random() < 0.5 else -1
+
+
+@step
+def chance(share: float) -> bool:
+    return np.random.random() < share
+
+
+@step
+def below(count: int) -> int:
+    return int(np.random.random() * count)
+
+
+@step
+def greater(one: float, other: float) -> float:
+    """`max` would look for NaN, and so keep a loop from being vectorised."""
+    return one if one > other else other

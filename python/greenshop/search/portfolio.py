@@ -5,7 +5,7 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import Generic
 
@@ -27,6 +27,7 @@ class Portfolio(Generic[Data]):
     kernels: str  # the module that the local search needs compiled
     opening: float  # the share of the time that the exact method gets before the local one
     closing: float  # and after it
+    closing_exact: Callable[[Search[Data], float], bool] | None = None  # if that is another method
 
     def run(self, search: Search[Data]) -> None:
         total = search.remaining
@@ -41,13 +42,15 @@ class Portfolio(Generic[Data]):
         if compiling.wait_for(self.kernels, search):
             self.local(search, time.monotonic() + search.remaining - (self.closing * total if self.exact else 0))
         if self.exact is not None and not search.done:
-            self.exact(search, search.remaining)
+            (self.closing_exact or self.exact)(search, search.remaining)
 
 
 def in_threads(search: Search[Data], worker: Callable[[np.random.Generator], None]) -> None:
     """One worker per thread, each with random numbers of its own. The kernels release the GIL."""
+    errands, search.errands = search.errands, []
     with ThreadPoolExecutor(search.threads) as pool:
-        futures = [pool.submit(worker, rng) for rng in np.random.default_rng(search.seed).spawn(search.threads)]
+        futures: list[Future[object]] = [pool.submit(errand) for errand in errands]
+        futures += [pool.submit(worker, rng) for rng in np.random.default_rng(search.seed).spawn(search.threads)]
         while wait(futures, timeout=0.1).not_done:  # in short waits, so that Ctrl-C gets through
             pass
     for future in futures:

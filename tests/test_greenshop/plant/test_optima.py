@@ -1,9 +1,7 @@
 """The check, `indexed`, the bound and the annealing, each against plain enumeration and against proven values."""
 
 import csv
-import functools
 import itertools
-import math
 import os
 import random
 import re
@@ -19,27 +17,15 @@ from greenshop.problems.plant.check import check
 from greenshop.problems.plant.placing import simple_rule
 from greenshop.problems.plant.plans import timetable
 from greenshop.problems.plant.search.annealing import anneal
-from greenshop.problems.plant.search.bound import lower_bound
+from greenshop.problems.plant.search.bounds.quick import lower_bound
 from greenshop.search import compiling
 from greenshop.search.driver import Driver
 from support.cases import DATA, attempt, case, near
-from support.plants import MEASURES, Rules, plant, random_plant, solved
+from support.plants import MEASURES, enumerated, least, plant, random_plant, solved
 from support.solvers import SOLVERS, TOOK_THE_START, need, solve_outside
 
 IS_THOROUGH = "GREENSHOP_TEST_SEEDS" in os.environ
 SEEDS = range(int(os.environ.get("GREENSHOP_TEST_SEEDS", 21)))
-
-
-@functools.cache
-def enumerated(seed):
-    settings, sheets = random_plant(seed)
-    rules = Rules(settings, sheets)
-    return plant(settings, **sheets), rules, list(rules.schedules())
-
-
-def least(schedules, objective, limits=()):
-    within = (one for _, one in schedules if all(one[name] <= cap + 1e-9 for name, cap in dict(limits).items()))
-    return min((measures[objective] for measures in within), default=math.inf)
 
 
 def goal(seed, schedules):

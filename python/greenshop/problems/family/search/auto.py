@@ -1,4 +1,4 @@
-"""The exact DP where its graph is small enough; otherwise the same DP on corridors around a good sequence.
+"""The exact DP where its graph is small enough; otherwise annealing, and then the same DP on corridors.
 
 A corridor is the part of the state graph that the best sequence and some random variants of it pass through. The DP
 finds the best path within it, which may mix all of them. That is the corridor method of Sniedovich and Voß (2006).
@@ -17,12 +17,14 @@ from greenshop.problems.family.plans import sequence_of, timetable
 from greenshop.problems.family.search import dp as programme
 from greenshop.problems.family.search.bound import lower_bound
 from greenshop.problems.family.search.dispatching import first_sequences, rough_durations
+from greenshop.search import compiling
 from greenshop.search.portfolio import in_threads
 
 MOST_STATES = 10_000_000
 _STATES_PER_SECOND = 500_000  # the best pace seen; beyond it an attempt only wastes the heuristic's time
 _WIDEST = 200_000  # jobs in all the sequences of a corridor, which one pass can take in a moment
-_EXACT_SHARE, _BOUND_SHARE = 0.8, 0.1  # of the time that is left
+_ANNEALED_UP_TO, _LEAST_SECONDS_TO_ANNEAL = 3000, 2.0  # jobs; and the time in which it pays to load numba
+_EXACT_SHARE, _BOUND_SHARE, _ANNEALING_SHARE = 0.8, 0.1, 0.7  # of the time that is left
 _TIMED_AT_ONCE_UP_TO = 100  # jobs, for which the first schedule gets its best times too
 _NARROWEST = 12  # sequences that make up a corridor
 
@@ -62,6 +64,9 @@ def auto(search: Search[FamilyData]) -> None:
     )
     until = time.monotonic() + _BOUND_SHARE * search.remaining
     search.prove(lower_bound(data, search.value, lambda: min(search.remaining, until - time.monotonic())))
+    if not search.done:
+        _follow(search, first_sequences(search), search.deadline)
+    _anneal(search)
     search.used("corridor search")
 
     def improve(rng: np.random.Generator) -> None:
@@ -76,9 +81,19 @@ def auto(search: Search[FamilyData]) -> None:
             stuck = search.value >= before and width * data.job_count < _WIDEST
             width = 2 * width if stuck else _NARROWEST
 
-    if not search.done:
-        _follow(search, first_sequences(search), search.deadline)
     in_threads(search, improve)
+
+
+def _anneal(search: Search[FamilyData]) -> None:
+    if search.data.job_count > _ANNEALED_UP_TO or search.remaining < _LEAST_SECONDS_TO_ANNEAL:
+        return
+    from greenshop.problems.family.search.annealing import anneal
+
+    def offer(sequence: np.ndarray) -> None:
+        _follow(search, [sequence.astype(np.int64)], search.deadline)
+
+    if compiling.wait_for(f"{__package__}.kernels", search):
+        anneal(search, time.monotonic() + _ANNEALING_SHARE * search.remaining, offer)
 
 
 def _exact(search: Search[FamilyData], until: float) -> bool:

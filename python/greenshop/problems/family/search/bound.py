@@ -7,25 +7,67 @@ from collections.abc import Callable
 import numpy as np
 
 from gams_models.family.data import FamilyData
+from greenshop.problems.family.search import pairs
+
+_MOST_STEPS, _ROUNDING = 300, 1e-9
+_NEWEST_SHARE = 0.07  # of the direction
+_FIRST_PACE, _LEAST_PACE, _FASTER, _SLOWER = 0.1, 1e-4, 1.2, 0.96
+_PRICE_CAUTION = 30  # jobs; a price acts on far more time than a shift does, so it takes smaller steps
 
 
 def lower_bound(data: FamilyData, upper: float, remaining: Callable[[], float]) -> float:
     """Lagrangian: for prices between 0 and the tardiness costs, cost >= sum of price * (completion - due date).
 
     That is a weighted completion time over chains, which Sidney's rule minimises. Subgradient steps tune the prices.
+    They then go on with the setups, as `pairs` sees them.
     """
+    value, prices = _without_setups(data, upper, remaining)
     count = len(data.classes)
     entering = np.where(np.eye(count, dtype=bool), np.inf, data.setup_cost).min(axis=0) if count > 1 else np.zeros(1)
-    setups = float(entering.sum() - entering.max())  # every class but the first is entered at least once
-    prices, best, pace = data.tardiness_cost.copy(), 0.0, 1.0
-    for _ in range(300):
+    bounds = [value + float(entering.sum() - entering.max())]  # every class but the first is entered at least once
+    if pairs.is_affordable(data) and remaining() > 0:
+        bounds.append(_with_setups(data, prices, upper, remaining))
+    return max(bounds) - _ROUNDING * float((data.tardiness_cost * np.abs(data.due_date)).sum() + abs(max(bounds)))
+
+
+def _without_setups(data: FamilyData, upper: float, remaining: Callable[[], float]) -> tuple[float, np.ndarray]:
+    """The best bound, and its prices."""
+    prices, pace = data.tardiness_cost.copy(), 1.0
+    best, best_prices = 0.0, np.zeros_like(prices)
+    for _ in range(_MOST_STEPS):
         value, lateness = _relaxed(data, prices)
-        best, pace = max(best, value), pace if value > best else pace * 0.9
+        best, best_prices, pace = (value, prices, pace) if value > best else (best, best_prices, pace * 0.9)
         lateness[((prices <= 0) & (lateness < 0)) | ((prices >= data.tardiness_cost) & (lateness > 0))] = 0
         if not lateness.any() or remaining() <= 0:
             break
         prices = np.clip(prices + pace * (upper - value) / (lateness**2).sum() * lateness, 0, data.tardiness_cost)
-    return best * (1 - 1e-9) + setups
+    return best, best_prices
+
+
+def _with_setups(data: FamilyData, prices: np.ndarray, upper: float, remaining: Callable[[], float]) -> float:
+    """Steps go from the best prices and shifts so far, along an average of the latest slopes."""
+    own_work = data.minimum_time[:, None] * np.arange(1, prices.shape[1] + 1)
+
+    def bound_at(prices: np.ndarray, shifts: np.ndarray | float) -> tuple[float, np.ndarray, np.ndarray]:
+        (alone, lateness), between = _priced(data, prices, own_work), pairs.between_classes(data, prices, shifts)
+        return alone + between.cost, (lateness + between.delay) * data.is_job, between.disagreement
+
+    best, lateness, disagreement = bound_at(prices, 0.0)
+    shifts, pace = np.zeros_like(disagreement), _FIRST_PACE
+    caution = 1 / (_PRICE_CAUTION * max(data.minimum_time.mean() + data.setup_time.mean(), 1e-300)) ** 2
+    while pace > _LEAST_PACE and remaining() > 0:
+        is_stuck = ((prices <= 0) & (lateness < 0)) | ((prices >= data.tardiness_cost) & (lateness > 0))
+        if not (steepness := caution * (lateness[~is_stuck] ** 2).sum() + (disagreement**2).sum()) or best >= upper:
+            break
+        size = pace * (upper - best) / steepness
+        tried = np.clip(prices + size * caution * lateness, 0, data.tardiness_cost), shifts + size * disagreement
+        value, new_lateness, new_disagreement = bound_at(*tried)
+        lateness += _NEWEST_SHARE * (new_lateness - lateness)
+        disagreement += _NEWEST_SHARE * (new_disagreement - disagreement)
+        pace *= _FASTER if value > best else _SLOWER
+        if value > best:
+            best, (prices, shifts) = value, tried
+    return best
 
 
 def _relaxed(data: FamilyData, prices: np.ndarray) -> tuple[float, np.ndarray]:
@@ -45,6 +87,11 @@ def _relaxed(data: FamilyData, prices: np.ndarray) -> tuple[float, np.ndarray]:
     for _, served, first, size in sorted(blocks):
         completion[served, first : first + size] = clock + data.minimum_time[served] * np.arange(1, size + 1)
         clock += data.minimum_time[served] * size
+    return _priced(data, prices, completion)
+
+
+def _priced(data: FamilyData, prices: np.ndarray, completion: np.ndarray) -> tuple[float, np.ndarray]:
+    """The cost and each job's lateness, if the jobs end then at their minimum times."""
     # Time beyond the minimum delays at least the rest of the job's own class; saving it costs the compression.
     slack = (data.nominal_time - data.minimum_time)[:, None] * data.is_job
     behind = np.cumsum(prices[:, ::-1], axis=1)[:, ::-1]

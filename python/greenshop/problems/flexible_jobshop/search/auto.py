@@ -5,26 +5,31 @@ The local search is tabu search where only the makespan matters, and simulated a
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 
 from gams_models.flexible_jobshop.data import FlexibleData
 from greenshop.core.search import Search
-from greenshop.problems.flexible_jobshop.plans import Plan, earliest, timetable, weights_of
+from greenshop.problems.flexible_jobshop.plans import Plan, earliest, timetable
+from greenshop.problems.flexible_jobshop.search.bound import lower_bound, workload_of
 from greenshop.problems.flexible_jobshop.search.dispatching import is_affordable, weighted_rules
 from greenshop.problems.flexible_jobshop.search.listing import list_schedule
 from greenshop.search.portfolio import Portfolio
+from greenshop.search.shop_bounds import balanced_bound, quick_bound
 
+_TABU_KERNELS = f"{__package__}.tabu_kernels"
 _FIRST_SHARE, _AT_ONCE, _LONGEST_PLANNED = 0.4, 0.5, 600.0  # for the rules: a share of the time limit, and seconds
 _CP_SECONDS_PER_OPTION = 2e-4  # to build the model and for CP-SAT to load it, which cannot be interrupted
+_LP_SHARE = 0.05  # of the time, at most, for the bound that shares the work out
+_MOST_OPTIONS_FOR_A_PROOF = 8000  # of the makespan
 _LARGE_FROM_OPTIONS = 1000  # from there on, CP-SAT adds little to annealing
 
 
 def first_schedule(search: Search[FlexibleData]) -> None:
     """The best of the dispatching rules that meets the limits, and a simple bound."""
-    data, weights = search.data, weights_of(search.request.objective)
-    makespan = max(data.longest_job, data.shortest.sum() / data.able.any(axis=0).sum())
-    energy = data.least_energy.sum() + data.common_power * makespan
-    search.prove(weights.per_time * makespan + weights.per_energy * energy)
+    data = search.data
+    search.prove(lower_bound(data, search.request.objective, quick_bound(workload_of(data))))
     if not is_affordable(data, max(_FIRST_SHARE * min(search.seconds, _LONGEST_PLANNED), _AT_ONCE)):
         if search.best is None:
             search.offer(timetable(data, list_schedule(data, search.request.objective)))
@@ -37,8 +42,11 @@ def first_schedule(search: Search[FlexibleData]) -> None:
 
 def auto(search: Search[FlexibleData]) -> None:
     first_schedule(search)
+    if search.data.has_choices and search.needs_proof and not search.done:
+        makespan = balanced_bound(workload_of(search.data), _LP_SHARE * search.remaining)
+        search.prove(lower_bound(search.data, search.request.objective, makespan))
     if search.request.objective == "makespan" and not search.request.limits:
-        portfolio = Portfolio(_exact, _tabu_search, f"{__package__}.tabu_kernels", opening=0.12, closing=0.08)
+        portfolio = _for_the_makespan(search.data)
     elif search.data.able.sum() > _LARGE_FROM_OPTIONS:
         portfolio = Portfolio(_exact, _anneal, f"{__package__}.annealing_kernels", opening=0.05, closing=0.05)
     else:
@@ -46,10 +54,25 @@ def auto(search: Search[FlexibleData]) -> None:
     portfolio.run(search)
 
 
+def by_tabu_search(search: Search[FlexibleData]) -> None:
+    """For the makespan, with no attempt at a proof."""
+    first_schedule(search)
+    Portfolio(None, _tabu_search, _TABU_KERNELS, opening=0, closing=0).run(search)
+
+
+def _for_the_makespan(data: FlexibleData) -> Portfolio[FlexibleData]:
+    """Once tabu search has had its turn, CP-SAT can hardly improve the schedule, and so it works on the bound."""
+    if data.able.sum() > _MOST_OPTIONS_FOR_A_PROOF:
+        return Portfolio(None, _tabu_search, _TABU_KERNELS, opening=0, closing=0)
+    from_below = partial(_exact, from_below=True)
+    first = _exact if data.has_choices else from_below
+    return Portfolio(first, _tabu_search, _TABU_KERNELS, opening=0.06, closing=0.14, closing_exact=from_below)
+
+
 # These three import late, because OR-Tools and numba are slow to load and a small instance may need neither.
 
 
-def _exact(search: Search[FlexibleData], seconds: float) -> bool:
+def _exact(search: Search[FlexibleData], seconds: float, from_below: bool = False) -> bool:
     from greenshop.problems.flexible_jobshop.search import cp, timing
 
     data, is_metered = search.data, search.request.needs("energy")
@@ -62,7 +85,7 @@ def _exact(search: Search[FlexibleData], seconds: float) -> bool:
         found.append(plan if is_exact and is_metered else earliest(data, rounded_order, plan.machine))
         search.offer(timetable(data, found[-1]))
 
-    finished = cp.solve(search, seconds, offer)
+    finished = cp.solve(search, seconds, offer, from_below)
     if finished and found and not search.done and is_metered:
         timing.retime(search, found[-1], search.remaining / 4)
     return finished

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -33,8 +34,10 @@ class _KnownDay(NamedTuple):
     offs: tuple[tuple[int, int], ...] = ()
 
 
-def solve(search: Search[FlexibleData], seconds: float, offer_plan: Callable[[Plan, bool], object]) -> bool:
-    """`offer_plan` is told whether the plan's times are exact."""
+def solve(
+    search: Search[FlexibleData], seconds: float, offer_plan: Callable[[Plan, bool], object], from_below: bool = False
+) -> bool:
+    """`offer_plan` is told whether the plan's times are exact. `from_below` is for the makespan without limits."""
     shop = _Shop(search)
     if shop.horizon < 0:
         search.believe(Claim(infeasible=True))
@@ -56,7 +59,12 @@ def solve(search: Search[FlexibleData], seconds: float, offer_plan: Callable[[Pl
 
     # Under a cap on energy the best makespan can lie between two steps of the grid.
     between_steps = search.request.objective == "makespan" and shop.is_metered and search.data.pays_for_gaps.any()
-    return cpsat.solve(search, Task(shop.model, measures, offer, bound_margin=between_steps * shop.grid.unit), seconds)
+    task = Task(shop.model, measures, offer, bound_margin=between_steps * shop.grid.unit)
+    if from_below:
+        task = replace(task, from_below=True, without_lp=not search.data.has_choices)
+        if shop.grid.exact and search.bound is not None:
+            shop.model.add(shop.makespan >= shop.grid.down(search.bound))
+    return cpsat.solve(search, task, seconds)
 
 
 class _Shop(ShopModel):

@@ -1,15 +1,23 @@
-"""`auto` for both flow shops: a bound and orders from assignment problems, then CP-SAT around simulated annealing."""
+"""`auto` for both flow shops: a bound and orders from assignment problems, then CP-SAT around simulated annealing.
+
+While that anneals, one thread raises the bound on the makespan by branch and bound.
+"""
 
 from __future__ import annotations
+
+import time
+from functools import partial
 
 import numpy as np
 
 from gams_models.flowshop.data import FlowshopData
 from greenshop.core.search import Claim, Search
 from greenshop.problems.flowshop.plans import Plan, timetable
+from greenshop.search import compiling
 from greenshop.search.portfolio import Portfolio
 
 _MOST_JOBS_FOR_CP, _MOST_JOBS_FOR_A_LIKELY_PROOF, _MOST_JOBS_FOR_SEVERAL_ORDERS = 60, 25, 500
+_BRANCHING_SHARE, _BRANCHING_SHARE_BESIDE_ANNEALING = 0.6, 0.95  # of the local search's time, on one thread
 _SORTING_SECONDS = 1.2e-7  # for each pair of jobs, to find which have short setups
 _CP_SECONDS_PER_CHOICE = 2e-4  # of a speed, to build the model and for CP-SAT to load it
 _MIX_OFFSETS = np.array([0.2, -0.2, 0.07, -0.07, 0])  # from the relaxation's own, which comes last
@@ -22,23 +30,37 @@ def first_schedule(search: Search[FlowshopData]) -> None:
 
 def auto(search: Search[FlowshopData]) -> None:
     plan, mix = _start(search)
-    count = len(search.data.jobs)
+    count, least_makespan = len(search.data.jobs), 0.0
+    is_makespan_alone = search.request.objective == "makespan" and not search.request.limits
+
+    def raise_bound(until: float) -> None:
+        from greenshop.problems.flowshop.search import branching, relaxation
+
+        nonlocal least_makespan
+        if compiling.wait_for(f"{__package__}.branch_kernels", search):
+            for least_makespan in branching.makespan_bounds(search, until):
+                if search.request.objective == "makespan":
+                    search.prove(least_makespan)
+                else:
+                    search.prove(relaxation.relax(search, relaxation.Assigner(search), least_makespan).bound)
 
     def local(search: Search[FlowshopData], until: float) -> None:
         from greenshop.problems.flowshop.search.annealing import anneal
 
+        if count <= _MOST_JOBS_FOR_CP and search.needs_proof and search.data.weights(search.request.objective).makespan:
+            share = _BRANCHING_SHARE if search.threads == 1 else _BRANCHING_SHARE_BESIDE_ANNEALING
+            search.errands.append(partial(raise_bound, time.monotonic() + share * (until - time.monotonic())))
         if search.has_time_for(count**2 * _SORTING_SECONDS):
             anneal(search, until, plan, mix)
 
-    exact = _exact if count <= _MOST_JOBS_FOR_CP else None
-    closing = 0.85 if count <= _MOST_JOBS_FOR_A_LIKELY_PROOF else 0.6
-    Portfolio(exact, local, f"{__package__}.kernels", opening=0.05, closing=closing).run(search)
+    def exact(search: Search[FlowshopData], seconds: float) -> bool:
+        from greenshop.problems.flowshop.search import cp
 
+        can_load = search.has_time_for(search.data.duration.size * _CP_SECONDS_PER_CHOICE)
+        return can_load and cp.solve(search, seconds, least_makespan)
 
-def _exact(search: Search[FlowshopData], seconds: float) -> bool:
-    from greenshop.problems.flowshop.search import cp
-
-    return search.has_time_for(search.data.duration.size * _CP_SECONDS_PER_CHOICE) and cp.solve(search, seconds)
+    closing = 0.15 if is_makespan_alone else 0.7 if count <= _MOST_JOBS_FOR_A_LIKELY_PROOF else 0.5
+    Portfolio(exact if count <= _MOST_JOBS_FOR_CP else None, local, f"{__package__}.kernels", 0.03, closing).run(search)
 
 
 def _start(search: Search[FlowshopData]) -> tuple[Plan, float]:

@@ -21,7 +21,7 @@ from greenshop.search.shop_model import Hint, Operation, Option, ShopModel
 _MACHINES = (0, 1)
 
 
-def solve(search: Search[FlowshopData], seconds: float) -> bool:
+def solve(search: Search[FlowshopData], seconds: float, least_makespan: float = 0.0) -> bool:
     data, shop = search.data, _Shop(search)
     shop.jobs_form_one_sequence()
     shop.jobs_keep_their_order([job for job in shop.jobs for _ in _MACHINES])
@@ -29,6 +29,8 @@ def solve(search: Search[FlowshopData], seconds: float) -> bool:
     shop.the_first_job_waits_for_its_setups()
     shop.each_job_follows_its_predecessor()
     shop.loads_fit_in_the_makespan()
+    if shop.grid.exact:
+        shop.model.add(shop.makespan >= shop.grid.up(least_makespan))
     if data.has_maintenance:
         shop.maintenance_lies_between_jobs()
     for machine in np.flatnonzero(data.max_age < data.duration.max(axis=2).sum(axis=0)).tolist():

@@ -59,14 +59,19 @@ class Assigner:
 
 
 def _assignment(data: FlowshopData, mix: float) -> Assignment:
-    """For the time that is not processing: `mix` of the first machine's, and the rest of the second's."""
+    times = mixed_times(data, mix)
+    return Assignment(times, linear_sum_assignment(times)[1])
+
+
+def mixed_times(data: FlowshopData, mix: float) -> np.ndarray:
+    """The time that is not processing: `mix` of the first machine's, and the rest of the second's."""
     shortest, first = data.duration.min(axis=2), np.diagonal(data.setup, axis1=1, axis2=2)
     times = np.zeros((len(data.jobs) + 1,) * 2)
     times[:-1, :-1] = np.tensordot([mix, 1 - mix], data.setup, 1)
     times[-1, :-1] = mix * first[0] + (1 - mix) * np.maximum(first[0] + shortest[:, 0], first[1])
     times[:-1, -1] = mix * shortest[:, 1]
     np.fill_diagonal(times, np.inf)
-    return Assignment(times, linear_sum_assignment(times)[1])
+    return times
 
 
 class _Columns:
@@ -84,7 +89,7 @@ class _Columns:
         return self.row(weights.speed, weights.maintenance, makespan=weights.makespan)
 
 
-def relax(search: Search[FlowshopData], assigner: Assigner) -> Relaxation:
+def relax(search: Search[FlowshopData], assigner: Assigner, least_makespan: float = 0.0) -> Relaxation:
     data = search.data
     columns, count, unit = _Columns(data), len(data.jobs), np.eye(2)
     loads = [
@@ -102,7 +107,7 @@ def relax(search: Search[FlowshopData], assigner: Assigner) -> Relaxation:
         sparse.csr_array(sparse.vstack([sparse.csr_array(np.array(rows)), one_speed])),
         np.append(np.full(len(rows), -np.inf), np.ones(2 * count)),
         np.append(sides, np.ones(2 * count)),
-        columns.row(stops=fewest_stops),
+        columns.row(stops=fewest_stops, makespan=least_makespan),
         columns.row(data.allowed, (count - 1) * data.has_maintenance, horizon, horizon),
         no_integers,
         Linear(columns.measure(search.request.objective)),

@@ -44,6 +44,7 @@ MACHINE = np.dtype(
     [
         *((name, int) for name in ("calendar", "has_begun", "off_from")),
         ("now", int),  # as an index
+        ("free_at", int),  # the step from which it can be planned
         *((name, int) for name in ("first_setup", "kinds")),  # where its table begins in `Shop.setups`, and its size
         *((name, float) for name in ("idle_energy", "switch_energy")),  # the first in a step
     ],
@@ -62,14 +63,15 @@ PLACE = np.dtype(
 
 
 class Time(NamedTuple):
-    """The first four are by calendar."""
+    """The first five are by calendar."""
 
     index_at: np.ndarray  # of the first open step from each step on
     step_at: np.ndarray
+    closes_at: np.ndarray  # the index after each index's stretch of open steps
     open_count: np.ndarray
     sums: np.ndarray  # of price and carbon, over the open steps before each index
     common: np.ndarray  # the common energy, its cost and its carbon, before each step
-    power_room: np.ndarray
+    power_room: np.ndarray  # for the load with that of history
     crew_room: np.ndarray
     history_load: np.ndarray
     edges: np.ndarray  # steps at which energy becomes dearer or cheaper
@@ -144,6 +146,6 @@ def empty_state(shop: Shop) -> State:
         return np.zeros(size, dtype=np.int64)
 
     highest = np.full(steps // BLOCK + 1, -1.0)
-    usage = Usage(np.zeros(steps), np.zeros_like(shop.time.crew_room), highest, np.array([np.inf, 0.0]), ~flags())
+    usage = Usage(shop.time.history_load.copy(), np.zeros_like(shop.time.crew_room), highest, np.zeros(2), ~flags())
     change = Change(places(), numbers(count), flags(), flags(), numbers(count), flags(), numbers(2))
     return State(places(), usage, change, np.zeros((2, TOTALS)))

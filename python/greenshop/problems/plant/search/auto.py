@@ -1,24 +1,35 @@
-"""`auto` for a plant: the simple rule and a bound at once, and then simulated annealing.
+"""`auto` for a plant: the simple rule and a bound at once, and then the local searches.
 
-Where `indexed` is small, HiGHS gets a try before and after that, since only it can prove a plan optimal.
+A small plant also gets an exact method before and after them, since only that can prove a plan optimal: CP-SAT if
+its model has all of the plant's rules, and otherwise `indexed` on HiGHS.
 """
 
 from __future__ import annotations
 
+import time
 from dataclasses import replace
 from functools import partial
 
-from gams_models.plant.data import PlantData
+import numpy as np
+
+from gams_models.plant.data import NONE, PlantData
+from gams_models.plant.outlook import outlook_of
+from gams_models.request import Request
 from greenshop.core.problem import Problem
 from greenshop.core.search import Claim, Search
+from greenshop.problems.flexible_jobshop.search import auto as flexible
 from greenshop.problems.plant import decoding, placing
 from greenshop.problems.plant.plans import timetable
-from greenshop.problems.plant.search.bound import lower_bound
+from greenshop.problems.plant.search import arrays, goals, plain
+from greenshop.problems.plant.search.bounds.quick import lower_bound
 from greenshop.search.choosing import tuned
 from greenshop.search.portfolio import Portfolio
 
+_KERNELS = f"{__package__}.kernels"
 _TINY_NONZEROS, _SMALL_NONZEROS = 40_000, 250_000
 _LEAST_EXACT_SECONDS = 0.3
+_MOST_STARTS_TO_LIST, _MOST_STARTS_TO_PRICE = 5_000_000, 25_000  # rows times steps, for CP-SAT
+_MOST_FOR_CP, _MOST_FOR_CP_WITH_LATENESS = 300, 40  # operations; it seldom proves anything about more
 
 
 def first_schedule(search: Search[PlantData]) -> None:
@@ -35,19 +46,58 @@ def first_schedule(search: Search[PlantData]) -> None:
 
 
 def auto(problem: Problem[PlantData], search: Search[PlantData]) -> None:
+    data, request = search.data, search.request
     first_schedule(search)
-    if any(lower_bound(search.data, name) > search.caps[name] for name in search.request.limits):
+    if any(lower_bound(data, name) > search.caps[name] for name in request.limits):
         search.believe(Claim(infeasible=True))
-    size = decoding.nonzeros(search.data)
-    exact = partial(_exact, problem) if size <= _SMALL_NONZEROS else None
-    opening, closing = (0.4, 0.3) if size <= _TINY_NONZEROS else (0.1, 0.4)
-    Portfolio(exact, _anneal, f"{__package__}.kernels", opening, closing).run(search)
+    if search.done:
+        return
+    if request.objective == "makespan" and not request.limits and plain.is_plain(data):
+        steps = plain.shorten(search, search.remaining, flexible.auto)
+        search.believe(Claim(steps * data.clock.step_units, infeasible=steps > data.end))
+    elif _suits_cp(search):
+        Portfolio(_by_cp, _improve, _KERNELS, opening=0.25, closing=0.1).run(search)
+    else:
+        size = decoding.nonzeros(data)
+        exact = partial(_by_indexed, problem) if size <= _SMALL_NONZEROS else None
+        opening, closing = (0.4, 0.3) if size <= _TINY_NONZEROS else (0.1, 0.4)
+        Portfolio(exact, _improve, _KERNELS, opening, closing).run(search)
 
 
-# These two import late, because GAMSPy and numba are slow to load and an instance may need only one of them.
+def _suits_cp(search: Search[PlantData]) -> bool:
+    data, outlook = search.data, outlook_of(search.data)
+    each = [goals.weights_of(data, name) for name in search.request.measures]
+    weights, per_kwh = np.sum(each, axis=0), [goals.per_kwh(data, one) for one in each]
+    is_standby_priced = any(one.any() for one in per_kwh) and any(machine.idle_power for machine in data.machines)
+    has_other_rules = data.setups or outlook.is_limited or any(row.crew != NONE for row in data.rows)
+    if has_other_rules or is_standby_priced or weights[arrays.PEAK] or weights[arrays.MOVES]:
+        return False
+    is_priced = any(goals.changes_with_time(data, one) for one in per_kwh)
+    can_be_late = weights[arrays.TARDINESS] and any(order.due < data.end for order in data.orders)
+    starts = len(data.rows) * (data.end - data.now)
+    return starts <= (_MOST_STARTS_TO_PRICE if is_priced else _MOST_STARTS_TO_LIST) and 0 < len(outlook.todo) <= (
+        _MOST_FOR_CP_WITH_LATENESS if can_be_late else _MOST_FOR_CP
+    )
 
 
-def _exact(problem: Problem[PlantData], search: Search[PlantData], seconds: float) -> bool:
+# These three import late, because GAMSPy, OR-Tools and numba are slow to load and a plant may need only one of them.
+
+
+def _by_cp(search: Search[PlantData], seconds: float) -> bool:
+    from greenshop.problems.plant.search import cp
+
+    until = time.monotonic() + seconds
+    if search.best is None and not search.request.limits:  # without the prices, a first plan is far easier to find
+        part = Search(search.judge, search.data, Request("makespan"), seconds, search.run, takes_any=True)
+        cp.solve(part, seconds)
+        search.adopt(part.best)
+        search.believe(Claim(infeasible=part.proven_infeasible))
+        if search.best is None or search.done:
+            return search.settled
+    return cp.solve(search, until - time.monotonic())
+
+
+def _by_indexed(problem: Problem[PlantData], search: Search[PlantData], seconds: float) -> bool:
     if seconds < _LEAST_EXACT_SECONDS:
         return False
     from greenshop.search.formulating import formulate_and_solve
@@ -61,7 +111,7 @@ def _exact(problem: Problem[PlantData], search: Search[PlantData], seconds: floa
     return part.settled
 
 
-def _anneal(search: Search[PlantData], until: float) -> None:
-    from greenshop.problems.plant.search.annealing import anneal
+def _improve(search: Search[PlantData], until: float) -> None:
+    from greenshop.problems.plant.search.improving import improve
 
-    anneal(search, until)
+    improve(search, until)

@@ -13,7 +13,7 @@ from greenshop.problems.plant.search.arrays import Goal
 
 _PRICE_OF_A_MOVE = 1.0  # in a replan, of a typical move's smallest effect on the objective: a lesser gain is not taken
 # In the order of `move_kernels`: reorder, relocate, swap, shift, join a family, go back.
-_ODDS = (0.3, 0.3, 0.12, 0.25, 0.1, 0.15)
+_ODDS = (0.2, 0.3, 0.12, 0.25, 0.3, 0.15)
 
 
 def weights_of(data: PlantData, measure: str) -> np.ndarray:
@@ -32,6 +32,28 @@ def weights_of(data: PlantData, measure: str) -> np.ndarray:
     for part, weight in parts[measure].items():
         weights[part] = weight
     return weights
+
+
+def per_kwh(data: PlantData, weights: np.ndarray) -> np.ndarray:
+    """What a kWh adds to the measure in each step."""
+    price, carbon = data.timeline.price, data.timeline.carbon
+    return weights[arrays.ENERGY] + weights[arrays.ENERGY_COST] * price + weights[arrays.CARBON] * carbon
+
+
+def changes_with_time(data: PlantData, per_kwh: np.ndarray) -> bool:
+    """Whether it matters when the work is done."""
+    return any(row.power for row in data.rows) and bool(np.ptp(per_kwh[: data.end]))
+
+
+def mean_per_kw(data: PlantData, weights: np.ndarray) -> float:
+    """What a kW for one step adds to the measure, on average."""
+    return float(per_kwh(data, weights)[min(data.now, data.end - 1) : data.end].mean()) * data.clock.step_hours
+
+
+def per_makespan(data: PlantData, weights: np.ndarray) -> float:
+    """What one more step of it adds to the measure, on average."""
+    common = mean_per_kw(data, weights) * data.common_power * data.timeline.staffed.mean()
+    return float(weights[arrays.MAKESPAN] + common)
 
 
 def totals_of_history(data: PlantData) -> np.ndarray:

@@ -8,24 +8,31 @@ from greenshop.problems.plant.search.arrays import BLOCK, BREACH, DONE, MAKESPAN
 from greenshop.problems.plant.search.move_kernels import make_move
 from greenshop.problems.plant.search.timing_kernels import TOUCHED, finish, time_again, time_one, touch
 from greenshop.search.annealing import WARM_UP, Sweep
-from greenshop.search.jit import copy_into, highest_accepted, inner, kernel, step
+from greenshop.search.jit import chance, copy_into, greater, highest_accepted, inner, kernel, step, summing
+from greenshop.search.references import by_reference
 
 _NEAR_THE_PEAK = 0.85
-_USUAL_REACH, _SHARE_OF_LONG_MOVES = 120, 0.02  # operations that a move may touch, unless it is a long one
+_USUAL_REACH, _SHARE_OF_LONG_MOVES = 25, 0.02  # operations that a move may touch, unless it is a long one
+_SHARE_THAT_PULLS = 0.25  # of the moves, after which what follows starts sooner if it can
 _COPIES_AT_ONCE_UP_TO = 500  # operations; a larger plan is copied only when a call ends
 
 
-@step
-def _peak(shop: Shop, state: State) -> float:
-    usage, peak = state.usage, 0.0
+@inner
+def _peak(state: State) -> float:
+    usage = state.usage
     for block in range(len(usage.highest)):
         if usage.highest[block] < 0:
-            highest = 0.0
-            for moment in range(block * BLOCK, min((block + 1) * BLOCK, len(usage.load))):
-                highest = max(highest, usage.load[moment] + shop.time.history_load[moment])
-            usage.highest[block] = highest
-        peak = max(peak, usage.highest[block])
-    return peak
+            usage.highest[block] = _greatest(usage.load[block * BLOCK : (block + 1) * BLOCK])
+    return _greatest(usage.highest)
+
+
+@summing
+def _greatest(values: np.ndarray) -> float:
+    """At least 0."""
+    greatest = 0.0
+    for at in range(len(values)):
+        greatest = greater(greatest, values[at])
+    return greatest
 
 
 @step
@@ -46,7 +53,7 @@ def _count_afresh(shop: Shop, state: State) -> None:
             totals[part] += state.places[at].sums[part]
     totals[MAKESPAN] = _makespan(shop, state)
     if shop.goal.needs_peak:
-        totals[PEAK] = _peak(shop, state)
+        totals[PEAK] = _peak(state)
         state.usage.crowding[0], state.usage.crowding[1] = _NEAR_THE_PEAK * totals[PEAK], 0.0
 
 
@@ -63,7 +70,7 @@ def _count_the_change(shop: Shop, state: State) -> None:
     if was_last and shop.goal.needs_makespan:
         totals[MAKESPAN] = _makespan(shop, state)
     if shop.goal.needs_peak:
-        totals[PEAK] = _peak(shop, state)
+        totals[PEAK] = _peak(state)
 
 
 @inner
@@ -92,16 +99,17 @@ def _keep_if_best(current: State, best: State, best_value: np.ndarray, value: fl
 
 
 @kernel
-def sweep(shop: Shop, current: State, best: State, best_value: np.ndarray, settings: Sweep) -> float:
+def sweep(given: Shop, changing: State, kept: State, best_value: np.ndarray, settings: Sweep) -> float:
     np.random.seed(settings.seed)
+    shop, current, best = by_reference(given), by_reference(changing), by_reference(kept)
     _count_afresh(shop, current)
     count = len(shop.operations)
     value, excess, cost = _judged(shop, current, current.totals[0], settings.penalty)
     _keep_if_best(current, best, best_value, value, excess)
     for _ in range(settings.iterations):
         make_move(shop, current)
-        may_pull = not shop.goal.may_wait or np.random.random() < 0.5
-        most = len(current.places) if np.random.random() < _SHARE_OF_LONG_MOVES else _USUAL_REACH
+        may_pull = not shop.goal.may_wait or chance(_SHARE_THAT_PULLS)
+        most = len(current.places) if chance(_SHARE_OF_LONG_MOVES) else _USUAL_REACH
         keeps = current.change.counts[TOUCHED] > 0 and time_again(shop, current, may_pull, most)
         if keeps:
             _count_the_change(shop, current)
@@ -118,8 +126,9 @@ def sweep(shop: Shop, current: State, best: State, best_value: np.ndarray, setti
 
 
 @kernel
-def time_all(shop: Shop, state: State, in_turn: np.ndarray) -> bool:
+def time_all(given: Shop, changing: State, in_turn: np.ndarray) -> bool:
     """Times a plan that is only rows, lists and holds so far. False if some operation has no place."""
+    shop, state = by_reference(given), by_reference(changing)
     for at in in_turn:
         touch(state, at)
         state.change.is_moved[at] = state.change.is_queued[at] = True  # so that none is queued

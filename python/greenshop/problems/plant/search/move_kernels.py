@@ -4,29 +4,21 @@ from __future__ import annotations
 
 import numpy as np
 
-from greenshop.problems.plant.search.arrays import CARBON, ENERGY_COST, Shop, State
+from greenshop.problems.plant.search.arrays import BREACH, CARBON, ENERGY_COST, TARDINESS, Shop, State
 from greenshop.problems.plant.search.timing_kernels import index_at, order_ready, set_lifted, setup_between, touch
-from greenshop.search.jit import inner, step
+from greenshop.search.jit import below, chance, inner, step
 
 REORDER, RELOCATE, SWAP, SHIFT, JOIN_FAMILY, GO_BACK = range(6)
 _NEIGHBOURS, _GAPS = 12, 40  # how far along a machine a move looks
+_SHARE_FOR_LATE_ORDERS, _TRIES_FOR_A_LATE_ORDER = 0.25, 12  # of the moves, while there are such orders
+_LONGEST_PATH = 30  # operations of a critical path among which a move chooses
 _KEY_SPACE = 1e-5
-
-
-@step
-def _chance(share: float) -> bool:
-    return np.random.random() < share
-
-
-@step
-def _below(count: int) -> int:
-    return int(np.random.random() * count)
 
 
 @step
 def _some_row(shop: Shop, at: int) -> int:
     first = shop.operations[at].first_row
-    return first + _below(shop.operations[at].end_row - first)
+    return first + below(shop.operations[at].end_row - first)
 
 
 @step
@@ -105,10 +97,10 @@ def _some_moment(shop: Shop, row: int, low: int, high: int) -> int:
     time, steps = shop.time, len(shop.time.power_room)
     low, high = min(max(low, 0), steps), min(max(high, low, 0), steps)
     edges = time.edges_before[high] - time.edges_before[low]
-    if edges <= 0 or _chance(0.3):
-        return low + _below(high - low + 1)
-    edge = time.edges[time.edges_before[low] + _below(edges)]
-    return edge if _chance(0.5) else _step_at(shop, row, index_at(shop, row, edge) - shop.rows[row].length)
+    if edges <= 0 or chance(0.3):
+        return low + below(high - low + 1)
+    edge = time.edges[time.edges_before[low] + below(edges)]
+    return edge if chance(0.5) else _step_at(shop, row, index_at(shop, row, edge) - shop.rows[row].length)
 
 
 @inner
@@ -116,7 +108,7 @@ def _cheap_moment(shop: Shop, row: int, low: int, high: int) -> int:
     """The cheapest of a few."""
     calendar, goal = shop.machines[shop.rows[row].machine].calendar, shop.goal
     best, least, sums = low, np.inf, shop.time.sums[calendar]
-    for _ in range(1 + _below(4)):
+    for _ in range(1 + below(4)):
         moment = _some_moment(shop, row, low, high)
         first = index_at(shop, row, moment)
         last = first + shop.rows[row].length
@@ -132,7 +124,7 @@ def _cheap_moment(shop: Shop, row: int, low: int, high: int) -> int:
 @step
 def _latest_worth_trying(shop: Shop, state: State, at: int) -> int:
     operations = shop.operations
-    if operations[at].due >= operations[at].done_by or _chance(0.15):
+    if operations[at].due >= operations[at].done_by or chance(0.15):
         return operations[at].done_by
     return int(max(operations[at].due, state.places[at].start))
 
@@ -141,33 +133,33 @@ def _latest_worth_trying(shop: Shop, state: State, at: int) -> int:
 def _reorder(shop: Shop, state: State, at: int) -> None:
     """A few places along its machine, or to another machine at about the same time."""
     places = state.places
-    row = _some_row(shop, at) if _chance(0.5) else places[at].row
-    offset = np.random.normal() * shop.goal.typical_length * (1.5 if _chance(0.7) else 6.0)
+    row = _some_row(shop, at) if chance(0.5) else places[at].row
+    offset = np.random.normal() * shop.goal.typical_length * (1.5 if chance(0.7) else 6.0)
     moment = _step_at(shop, row, index_at(shop, row, places[at].start) + int(offset + np.sign(offset)))
-    hold = places[at].hold if _chance(0.5) else 0
+    hold = places[at].hold if chance(0.5) else 0
     _take_out(shop, state, at)
-    _put_in(shop, state, at, at, row, moment + _below(2), min(hold, moment))
+    _put_in(shop, state, at, at, row, moment + below(2), min(hold, moment))
 
 
 @step
 def _relocate(shop: Shop, state: State, at: int) -> None:
     """Some or all of an order's operations to another time, one after the other."""
     places, operations, may_wait = state.places, shop.operations, shop.goal.may_wait
-    first = operations[at].first_of_order if _chance(0.4) else at
-    last = operations[at].last_of_order if _chance(0.6) else at
+    first = operations[at].first_of_order if chance(0.4) else at
+    last = operations[at].last_of_order if chance(0.6) else at
     moment, high = order_ready(shop, places, first), _latest_worth_trying(shop, state, at)
     if last != operations[at].last_of_order:
         high = places[last + 1].start
-    seeks_gaps, waits = _chance(0.75), may_wait and _chance(0.6)
+    seeks_gaps, waits = chance(0.75), may_wait and chance(0.6)
     for one in range(first, last + 1):
         _take_out(shop, state, one)
     for one in range(first, last + 1):
-        row, hold = _some_row(shop, one) if _chance(0.4) else places[one].row, 0
+        row, hold = _some_row(shop, one) if chance(0.4) else places[one].row, 0
         if operations[one].pinned >= 0:
             moment = operations[one].pinned
-        elif _chance(0.8 if one == first else 0.3 * waits):
+        elif chance(0.8 if one == first else 0.3 * waits):
             moment = max(
-                _cheap_moment(shop, row, moment, moment + (high - moment) // (1 + _below(last + 1 - one))), moment
+                _cheap_moment(shop, row, moment, moment + (high - moment) // (1 + below(last + 1 - one))), moment
             )
             hold = moment if waits else 0
         if seeks_gaps and operations[one].pinned < 0:
@@ -185,7 +177,7 @@ def _row_on(shop: Shop, at: int, machine: int) -> int:
     for row in range(shop.operations[at].first_row, shop.operations[at].end_row):
         if shop.rows[row].machine == machine:
             seen += 1
-            chosen = row if _below(seen) == 0 else chosen
+            chosen = row if below(seen) == 0 else chosen
     return chosen
 
 
@@ -193,7 +185,7 @@ def _row_on(shop: Shop, at: int, machine: int) -> int:
 def _neighbour(shop: Shop, state: State, at: int, row: int, family: int) -> int:
     """An operation near in time on the row's machine; of that family unless it is -1. Or -1."""
     places, count = state.places, len(shop.operations)
-    other, is_forward = _last_before(shop, state, at, row, places[at].key - 0.25), _chance(0.5)
+    other, is_forward = _last_before(shop, state, at, row, places[at].key - 0.25), chance(0.5)
     skipped = int(_NEIGHBOURS * np.random.random() ** 3)
     for number in range(_GAPS):
         other = places[other].next if is_forward else places[other].previous if number else other
@@ -250,7 +242,7 @@ def _join_family(shop: Shop, state: State, at: int) -> None:
     row = _some_row(shop, at)
     other = _neighbour(shop, state, at, row, shop.rows[row].family)
     if other >= 0:
-        is_after = _chance(0.6)
+        is_after = chance(0.6)
         _take_out(shop, state, at)
         _put_in(
             shop, state, at, at, row, state.places[other].start + is_after, 0 if is_after else state.places[other].hold
@@ -260,7 +252,7 @@ def _join_family(shop: Shop, state: State, at: int) -> None:
 @step
 def _go_back(shop: Shop, state: State, at: int) -> None:
     """To where the earlier plan had it, alone or with its whole order."""
-    operations, is_alone = shop.operations, _chance(0.5)
+    operations, is_alone = shop.operations, chance(0.5)
     first, last = (at, at) if is_alone else (operations[at].first_of_order, operations[at].last_of_order)
     for one in range(first, last + 1):
         _take_out(shop, state, one)
@@ -270,9 +262,38 @@ def _go_back(shop: Shop, state: State, at: int) -> None:
         _put_in(shop, state, one, last, state.places[one].row if row < 0 else row, moment, moment)
 
 
+@step
+def _cause_of(shop: Shop, state: State, at: int) -> int:
+    """The operation that it has had to wait for, or -1."""
+    places, before, cause, ready = state.places, state.places[at].previous, -1, shop.operations[at].not_before
+    for link in range(shop.operations[at].first_before, shop.operations[at].end_before):
+        if places[shop.before[link]].ready >= ready:
+            cause, ready = shop.before[link], places[shop.before[link]].ready
+    is_held_up = places[at].first > index_at(shop, places[at].row, ready) and before < len(shop.operations)
+    return before if is_held_up else cause
+
+
+@inner
+def _some_operation(shop: Shop, state: State) -> int:
+    """Often one on the critical path of an order that is late."""
+    count, totals = len(shop.operations), state.totals[0]
+    if (totals[BREACH] > 0 or totals[TARDINESS] * shop.goal.measures[0, TARDINESS] > 0) and chance(
+        _SHARE_FOR_LATE_ORDERS
+    ):
+        for _ in range(_TRIES_FOR_A_LATE_ORDER):
+            at = shop.operations[below(count)].last_of_order
+            if state.places[at].sums[BREACH if totals[BREACH] > 0 else TARDINESS] > 0:
+                chosen, seen = at, 0
+                while at >= 0 and seen < _LONGEST_PATH:
+                    seen += 1
+                    chosen, at = at if below(seen) == 0 else chosen, _cause_of(shop, state, at)
+                return chosen
+    return below(count)
+
+
 @inner
 def make_move(shop: Shop, state: State) -> None:
-    at, kind, draw = _below(len(shop.operations)), 0, np.random.random()
+    at, kind, draw = _some_operation(shop, state), 0, np.random.random()
     while draw > shop.goal.odds[kind]:
         kind += 1
     if kind == REORDER:

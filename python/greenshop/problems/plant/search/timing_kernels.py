@@ -22,7 +22,7 @@ from greenshop.problems.plant.search.arrays import (
     Shop,
     State,
 )
-from greenshop.search.jit import inner, step
+from greenshop.search.jit import greater, inner, step, summing
 
 TOUCHED, QUEUED = 0, 1
 
@@ -66,29 +66,36 @@ def _dequeue(state: State) -> int:
     return first
 
 
+@summing
+def _add_power(load: np.ndarray, power: float, level: float) -> float:
+    """Returns by how much more then lies above the level."""
+    crowding = 0.0
+    for moment in range(len(load)):
+        crowding += greater(load[moment] + power, level) - greater(load[moment], level)
+        load[moment] += power
+    return crowding
+
+
 @inner
 def set_lifted(shop: Shop, state: State, at: int, is_lifted: bool) -> None:
-    """Takes the operation's power and crew off the shop's, or puts them on."""
-    usage, row = state.usage, state.places[at].row
+    """Takes the operation's power and crew off the shop's, or puts them on, one stretch without a pause at a time."""
+    usage, row, goal = state.usage, shop.rows[state.places[at].row], shop.goal
     if usage.is_lifted[at] == is_lifted:
         return
-    usage.is_lifted[at] = is_lifted
-    steps, sign = shop.time.step_at[shop.machines[shop.rows[row].machine].calendar], -1 if is_lifted else 1
-    power, crew, level = sign * shop.rows[row].power, shop.rows[row].crew, usage.crowding[0]
-    first, last = state.places[at].first, state.places[at].free
-    if crew >= 0:
-        for index in range(first, last):
-            usage.crew_busy[crew, steps[index]] += sign
-    if power and shop.goal.needs_peak:
-        crowding = 0.0
-        for index in range(first, last):
-            above = usage.load[steps[index]] + shop.time.history_load[steps[index]] - level
-            crowding += max(above + power, 0.0) - max(above, 0.0)
-            usage.highest[steps[index] // BLOCK] = -1.0
-        usage.crowding[1] += crowding
-    if power and (shop.goal.needs_peak or shop.goal.is_limited):
-        for index in range(first, last):
-            usage.load[steps[index]] += power
+    usage.is_lifted[at], sign = is_lifted, -1 if is_lifted else 1
+    calendar, index, last = shop.machines[row.machine].calendar, state.places[at].first, state.places[at].free
+    counts_power = row.power > 0 and (goal.needs_peak or goal.is_limited)
+    while index < last and (counts_power or row.crew >= 0):
+        start, length = shop.time.step_at[calendar, index], min(last, shop.time.closes_at[calendar, index]) - index
+        index += length
+        if row.crew >= 0:
+            busy = usage.crew_busy[row.crew][start : start + length]
+            for moment in range(len(busy)):
+                busy[moment] += sign
+        if counts_power:
+            usage.crowding[1] += _add_power(usage.load[start : start + length], sign * row.power, usage.crowding[0])
+            for block in range(start // BLOCK, (start + length - 1) // BLOCK + 1):
+                usage.highest[block] = -1.0
 
 
 @inner
@@ -118,24 +125,50 @@ def index_at(shop: Shop, row: int, moment: int) -> int:
 
 
 @step
-def _first_fit(shop: Shop, state: State, row: int, first: int) -> int:
+def _lacks_room(shop: Shop, state: State, row: int, start: int, end: int) -> bool:
+    """Power or crew, in any of these steps. The loops run to their ends, so that they can be vectorised."""
+    power, crew, lacks = shop.rows[row].power, shop.rows[row].crew, False
+    if power > 0 and shop.goal.is_limited:
+        load, room = state.usage.load[start:end], shop.time.power_room[start:end]
+        for moment in range(len(load)):
+            lacks |= load[moment] + power > room[moment]
+    if crew >= 0:
+        busy, size = state.usage.crew_busy[crew][start:end], shop.time.crew_room[crew][start:end]
+        for moment in range(len(busy)):
+            lacks |= busy[moment] >= size[moment]
+    return lacks
+
+
+@inner
+def _last_shortage(shop: Shop, state: State, row: int, calendar: int, first: int, last: int) -> int:
+    """Of these indices, or -1."""
+    shortage, power, crew = -1, shop.rows[row].power if shop.goal.is_limited else 0.0, shop.rows[row].crew
+    while first < last:
+        start, length = shop.time.step_at[calendar, first], min(last, shop.time.closes_at[calendar, first]) - first
+        if _lacks_room(shop, state, row, start, start + length):
+            now = start + length - 1
+            while not (power > 0 and state.usage.load[now] + power > shop.time.power_room[now]):
+                if crew >= 0 and state.usage.crew_busy[crew, now] >= shop.time.crew_room[crew, now]:
+                    break
+                now -= 1
+            shortage = first + now - start
+        first += length
+    return shortage
+
+
+@step
+def _first_fit(shop: Shop, state: State, number: int, first: int) -> int:
     """The first index from `first` on with the open steps, power and crew that the row needs; -1 if there is none."""
-    calendar, length = shop.machines[shop.rows[row].machine].calendar, shop.rows[row].length
-    steps, count, crew = shop.time.step_at[calendar], shop.time.open_count[calendar], shop.rows[row].crew
-    power, may_pause = shop.rows[row].power if shop.goal.is_limited else 0.0, shop.rows[row].may_pause
-    if first + length > count:
-        return -1
-    if crew < 0 and not power and (may_pause or steps[first + length - 1] - steps[first] == length - 1):
-        return first
-    for index in range(first, count):
-        now = steps[index]
-        if not may_pause and index > first and now != steps[index - 1] + 1:
-            first = index
-        lacks_power = power > 0 and state.usage.load[now] + power > shop.time.power_room[now]
-        if lacks_power or (crew >= 0 and state.usage.crew_busy[crew, now] >= shop.time.crew_room[crew, now]):
-            first = index + 1
-        elif index + 1 - first == length:
+    row, calendar = shop.rows[number], shop.machines[shop.rows[number].machine].calendar
+    needs_room = row.crew >= 0 or (row.power > 0 and shop.goal.is_limited)
+    while first + row.length <= shop.time.open_count[calendar]:
+        if not row.may_pause and first + row.length > shop.time.closes_at[calendar, first]:
+            first = shop.time.closes_at[calendar, first]
+            continue
+        shortage = _last_shortage(shop, state, number, calendar, first, first + row.length) if needs_room else -1
+        if shortage < 0:
             return first
+        first = shortage + 1
     return -1
 
 

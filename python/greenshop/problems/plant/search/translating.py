@@ -12,7 +12,7 @@ from numpy.typing import DTypeLike
 
 from gams_models.plant.clock import MINUTE, Clock
 from gams_models.plant.data import NONE, Calendar, Machine, Operation, Order, PlantData, Row, Timeline
-from gams_models.plant.outlook import outlook_of
+from gams_models.plant.outlook import NEVER, outlook_of
 from gams_models.request import Request
 from greenshop.problems.plant.plans import Plan, only_the_fixed
 from greenshop.problems.plant.search import goals
@@ -31,6 +31,11 @@ def _records(layout: np.dtype[np.void], **fields: np.ndarray) -> np.recarray:
 
 def _offsets(counts: Iterable[int]) -> np.ndarray:
     return np.append(0, np.cumsum(_array(counts)))
+
+
+def _closes_at(calendar: Calendar, width: int) -> np.ndarray:
+    ends = np.append(np.flatnonzero(np.diff(calendar.steps) > 1) + 1, NEVER)
+    return ends[np.searchsorted(ends, np.arange(width), "right")]
 
 
 class Translation:
@@ -134,6 +139,7 @@ class Translation:
             MACHINE,
             calendar=data.timeline.calendar_of.astype(np.int64),
             now=_array(data.timeline.of(at).before[data.now] for at in range(len(machines))),
+            free_at=_array(map(self._free_at, range(len(machines)))),
             has_begun=_array(self.outlook.has_begun, bool),
             idle_energy=_array((machine.idle_power * data.clock.step_hours for machine in machines), float),
             switch_energy=_array((machine.switch_energy for machine in machines), float),
@@ -141,6 +147,10 @@ class Translation:
             first_setup=_offsets(len(families) ** 2 for families in self.kinds)[:-1],
             kinds=_array(map(len, self.kinds)),
         )
+
+    def _free_at(self, machine: int) -> int:
+        index = min(self.outlook.free_from[machine], len(steps := self.data.timeline.of(machine).steps))
+        return max(self.data.now, int(steps[index - 1]) + 1 if index else 0)
 
     def _time(self) -> Time:
         timeline, hours, steps = self.data.timeline, self.data.clock.step_hours, len(self.data.timeline)
@@ -158,10 +168,11 @@ class Translation:
         return Time(
             index_at=np.array([calendar.before for calendar in timeline.calendars]),
             step_at=step_at,
+            closes_at=np.array([_closes_at(calendar, width) for calendar in timeline.calendars], dtype=np.int32),
             open_count=_array(len(calendar.steps) for calendar in timeline.calendars),
             sums=sums,
             common=np.vstack([np.zeros(3), common]),
-            power_room=self.outlook.power_room,
+            power_room=self.outlook.power_room + self.outlook.load,
             crew_room=self.outlook.crew_room.astype(np.int32),
             history_load=self.outlook.load,
             edges=edges,
@@ -183,18 +194,16 @@ class Translation:
 
         state, count = empty_state(self.shop), len(self.todo)
         places, machines = state.places, np.arange(len(self.data.machines))
-        places.row[:] = np.append(
-            np.searchsorted(self.row_numbers, plan.row[self.todo]), len(self.row_numbers) + machines
-        )
+        places.row[:] = np.append(self.rows_of(plan), len(self.row_numbers) + machines)
         places.free[count:], places.next[:] = self.outlook.free_from, NONE
         places.hold[:count] = plan.start[self.todo] * holds
-        in_turn, last = _array(self._in_turn(plan)), (count + machines).tolist()
+        in_turn, last = _array(self.in_turn(plan)), (count + machines).tolist()
         previous, following = places.previous, places.next
         for at, machine in zip(in_turn.tolist(), self.shop.rows.machine[places.row[in_turn]].tolist(), strict=True):
             previous[at], following[last[machine]], last[machine] = last[machine], at, at
         return state if time_all(self.shop, state, in_turn) else None
 
-    def _in_turn(self, plan: Plan) -> Iterator[int]:
+    def in_turn(self, plan: Plan) -> Iterator[int]:
         """By start, as far as the orders allow."""
         waiting, starts = graphlib.TopologicalSorter(self.outlook.waits_for), plan.start.tolist()
         waiting.prepare()
@@ -205,12 +214,13 @@ class Translation:
             waiting.done(operation := heapq.heappop(free)[1])
             yield self.position[operation]
 
-    def plan_of(self, state: State) -> Plan:
+    def rows_of(self, plan: Plan) -> np.ndarray:
+        return np.searchsorted(self.row_numbers, plan.row[self.todo])
+
+    def plan_with(self, rows: np.ndarray, starts: np.ndarray) -> Plan:
+        """From a kernel's arrays, which may have more entries than there are operations."""
         plan, count = only_the_fixed(self.data), len(self.todo)
-        plan.row[self.todo], plan.start[self.todo] = (
-            self.row_numbers[state.places.row[:count]],
-            state.places.start[:count],
-        )
+        plan.row[self.todo], plan.start[self.todo] = self.row_numbers[rows[:count]], starts[:count]
         return plan
 
 

@@ -1,0 +1,233 @@
+"""A plan as a graph of operations, with each one's earliest end and its longest path to each goal.
+
+A goal is a moment by which an order, or all of them, should be done. Time is counted in the steps in which some machine
+is open, and time that an operation loses to its own machine's calendar counts as part of its length.
+
+After the operations come a node for each machine, which closes its list into a ring, and one for each order, which
+stands before its first operation and after its last.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from greenshop.problems.plant.search.arrays import Shop
+from greenshop.problems.plant.search.timing_kernels import setup_between
+from greenshop.search.jit import greater, inner, signed, step
+
+ALL_ORDERS = -1
+
+
+class Calendars(NamedTuple):
+    """Between the indices of all machines together and those of each calendar."""
+
+    differ: bool  # if not, and if nothing must wait for a stretch without a pause, the rest is not needed
+    own_index: np.ndarray  # [calendar, common index]
+    common_index: np.ndarray  # [calendar, own index]
+
+
+class Line(NamedTuple):
+    """What is given. Nodes are unsigned, which spares the compiled code a test at each look-up."""
+
+    shop: Shop
+    calendars: Calendars
+    order_before: np.ndarray  # the previous node of its order
+    order_after: np.ndarray
+    order_of: np.ndarray
+    last_of: np.ndarray  # each order's last operation
+    step_at: np.ndarray  # of each index
+    row_cost: np.ndarray
+    per_setup_cost: float
+    per_work: float  # a move that adds a step of work is that much less attractive than its estimate says
+    has_setups: bool
+    has_row_costs: bool  # that a move can change
+    goal_order: np.ndarray
+    goal_step: np.ndarray
+    goal_weight: np.ndarray  # for each step by which it is missed
+    goal_index: np.ndarray  # the last two again, in open steps
+    goal_slope: np.ndarray
+    patience: int  # iterations without a gain, after which the search ends
+
+
+class Graph(NamedTuple):
+    """A plan with its times. By node, unless it says otherwise."""
+
+    listed: np.ndarray  # the operations, each after all that it waits for
+    place: np.ndarray  # in that list
+    before: np.ndarray  # the previous node on its machine
+    after: np.ndarray
+    row: np.ndarray
+    length: np.ndarray
+    wait: np.ndarray
+    setup: np.ndarray  # the time of the one before it
+    end: np.ndarray
+    tail: np.ndarray  # [node, goal]: the longest path from its start
+    tabu_until: np.ndarray  # [operation, order]: it may not pass one of that order
+    row_tabu_until: np.ndarray
+    iteration: np.ndarray
+    is_marked: np.ndarray  # scratch, as is the next
+    stretch: np.ndarray
+    done: np.ndarray  # by goal, as are the next two
+    through_new: np.ndarray  # the longest path through what a move changes
+    through_old: np.ndarray
+
+
+class Move(NamedTuple):
+    operation: int
+    row: int
+    behind: int  # the node that it is to follow
+    score: float
+
+
+@step
+def setup_after(line: Line, graph: Graph, before: int, row: int) -> tuple[int, float]:
+    """Between a node and a row. A machine's own node, as the end of its list, needs none."""
+    if not line.has_setups or row >= len(line.row_cost):
+        return 0, 0.0
+    return setup_between(line.shop, graph.row[before], row)
+
+
+@step
+def ready_for(line: Line, graph: Graph, at: int) -> int:
+    return graph.end[line.order_before[at]] + graph.wait[line.order_before[at]]
+
+
+@step
+def start_of(graph: Graph, at: int) -> int:
+    return graph.end[at] - graph.length[at]
+
+
+@step
+def _look_up(table: np.ndarray, calendar: int, index: int) -> int:
+    """Beyond the timeline every step counts as open, so that a plan which overruns it can still be judged."""
+    last = table.shape[1] - 1
+    return table[calendar, min(index, last)] + max(index - last, 0)
+
+
+@inner
+def _end_by_the_calendar(line: Line, row: int, ready: int, free: int, setup: int) -> int:
+    calendars, given = line.calendars, line.shop.rows[row]
+    calendar = line.shop.machines[given.machine].calendar
+    first = max(_look_up(calendars.own_index, calendar, ready), _look_up(calendars.own_index, calendar, free) + setup)
+    while not given.may_pause and first < line.shop.time.open_count[calendar]:
+        if first + given.length <= line.shop.time.closes_at[calendar, first]:
+            break
+        first = line.shop.time.closes_at[calendar, first]
+    return _look_up(calendars.common_index, calendar, first + given.length - 1) + 1
+
+
+@step
+def end_of(line: Line, row: int, ready: int, free: int, setup: int) -> int:
+    """Of a row whose order is `ready` and whose machine is `free` at those indices."""
+    if line.calendars.differ:
+        return _end_by_the_calendar(line, row, ready, free, setup)
+    return max(ready, free + setup) + line.shop.rows[row].length
+
+
+@inner
+def _link(line: Line, graph: Graph, before: int, after: int) -> None:
+    graph.after[before], graph.before[after] = after, before
+    graph.setup[after] = setup_after(line, graph, before, graph.row[after])[0]
+
+
+@inner
+def _put_behind(line: Line, graph: Graph, at: int, row: int, behind: int) -> None:
+    graph.row[at], graph.length[at], graph.wait[at] = row, line.shop.rows[row].length, line.shop.rows[row].wait
+    _link(line, graph, at, signed(graph.after[behind]))
+    _link(line, graph, behind, at)
+
+
+@inner
+def _update_times(line: Line, graph: Graph, first: int, last: int) -> None:
+    """Heads from the first place of the list that has changed, and tails from the last."""
+    listed, end, tail, wait, setup, length = graph.listed, graph.end, graph.tail, graph.wait, graph.setup, graph.length
+    before, after, order_before, order_after = graph.before, graph.after, line.order_before, line.order_after
+    if line.calendars.differ:
+        for place in range(first, len(listed)):
+            at = listed[place]
+            ready, free, old_length = ready_for(line, graph, at), end[before[at]], length[at]
+            end[at] = _end_by_the_calendar(line, graph.row[at], ready, free, setup[at])
+            length[at] = end[at] - max(ready, free + setup[at])
+            last = last if length[at] == old_length else max(last, place)
+    else:
+        for at in listed[first:]:
+            end[at] = max(end[order_before[at]] + wait[order_before[at]], end[before[at]] + setup[at]) + length[at]
+    for at in listed[last::-1]:
+        own, in_order, on_machine = tail[at], tail[order_after[at]], tail[after[at]]
+        to_order, to_machine = np.float32(length[at] + wait[at]), np.float32(length[at] + setup[after[at]])
+        for goal in range(len(own)):
+            own[goal] = greater(in_order[goal] + to_order, on_machine[goal] + to_machine)
+
+
+@step
+def last_done(line: Line, graph: Graph) -> int:
+    """The last operation of the order that is done last."""
+    latest = line.last_of[0]
+    for at in line.last_of:
+        if graph.end[at] + graph.wait[at] > graph.end[latest] + graph.wait[latest]:
+            latest = at
+    return latest
+
+
+@inner
+def cost_of_goals(line: Line, graph: Graph) -> float:
+    cost, latest, beyond = 0.0, last_done(line, graph), len(line.step_at) - 1
+    for goal, order in enumerate(line.goal_order):
+        at = latest if order == ALL_ORDERS else line.last_of[order]
+        index = graph.end[at] - 1
+        done = line.step_at[min(index, beyond)] + max(index - beyond, 0) + 1 + graph.wait[at]
+        graph.done[goal] = graph.end[at] + graph.wait[at]
+        cost += line.goal_weight[goal] * max(done - line.goal_step[goal], 0.0)
+    return cost
+
+
+@step
+def cost_of_rows(line: Line, graph: Graph) -> float:
+    cost = 0.0
+    for at in range(len(graph.listed)):
+        cost += line.row_cost[graph.row[at]]
+        cost += line.per_setup_cost * setup_after(line, graph, graph.before[at], graph.row[at])[1]
+    return cost
+
+
+@step
+def _relist(line: Line, graph: Graph, source: int, target: int) -> None:
+    """Moves an operation within the list, along with all in between that must stay on its far side."""
+    listed, way, count = graph.listed, 1 if target > source else -1, 0
+    in_order, on_machine = (line.order_before, graph.before) if way > 0 else (line.order_after, graph.after)
+    for place in range(source, target + way, way):
+        at = listed[place]
+        if place == source or graph.is_marked[in_order[at]] or graph.is_marked[on_machine[at]]:
+            graph.is_marked[at], graph.stretch[count], count = True, at, count + 1
+        else:
+            listed[place - way * count], graph.place[at] = at, place - way * count
+    for number in range(count):
+        at, place = graph.stretch[number], target - way * (count - 1 - number)
+        listed[place], graph.place[at], graph.is_marked[at] = at, place, False
+
+
+@step
+def apply(line: Line, graph: Graph, move: Move) -> None:
+    at, count = move.operation, len(graph.listed)
+    _link(line, graph, signed(graph.before[at]), signed(graph.after[at]))
+    _put_behind(line, graph, at, move.row, move.behind)
+    source = target = graph.place[at]
+    if move.behind < count and graph.place[move.behind] > source:
+        target = graph.place[move.behind]
+    elif graph.after[at] < count and graph.place[graph.after[at]] < source:
+        target = graph.place[graph.after[at]]
+    _relist(line, graph, source, target)
+    _update_times(line, graph, min(source, target), max(source, target))
+
+
+@step
+def load(line: Line, graph: Graph, listed: np.ndarray, rows: np.ndarray) -> None:
+    count = len(listed)
+    for node in range(count, count + len(line.shop.machines)):
+        graph.before[node] = graph.after[node] = node
+    for place, at in enumerate(listed):
+        graph.listed[place], graph.place[at] = at, place
+        _put_behind(line, graph, at, rows[at], signed(graph.before[count + line.shop.rows[rows[at]].machine]))
+    _update_times(line, graph, 0, count - 1)
