@@ -48,7 +48,7 @@ def family(setting: Setting) -> None:
 def flexible(setting: Setting) -> None:
     small, large = ("sfjs01", "sfjs05", "sfjs10", "mfjs01", "mfjs05"), ("mfjs05", "mfjs10", "behnke01")
     header("instance", "model", "events", "time (s)", "LP relaxation", "value", "binaries", "continuous", "rows", "gap")
-    books = {name: instance for name, instance, _ in setting.instances("energy-fjsp", small)}
+    books = {name: instance for name, instance, *_ in setting.instances("energy-fjsp", small)}
     runs = _runs(setting, list(books.values()), "table1.xlsx", 1 / 3, models=["m1", "m2"]).to_dict("records")
     for number, run in enumerate(runs):
         sizes = (run[name] for name in ("LP relaxation", "value", "binaries", "continuous", "rows"))
@@ -62,7 +62,7 @@ def flexible(setting: Setting) -> None:
         )
     print()
     header("instance", "operations", "m1", "egep", "hybrid", "saving of hybrid over egep")
-    books = {name: instance for name, instance, _ in setting.instances("energy-fjsp", (*large, "behnke06"))}
+    books = {name: instance for name, instance, *_ in setting.instances("energy-fjsp", (*large, "behnke06"))}
     values = list(
         _runs(setting, list(books.values()), "table2.xlsx", 1 / 3, models=["m1"], methods=["egep", "hybrid"])["value"]
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from greenshop.core.schedule import Activity
 from greenshop.problems.flexible_jobshop import plans as flexible_plans
 from greenshop.problems.flowshop import plans as flowshop_plans
 from greenshop.problems.jobshop_power import plans as power_plans
+from greenshop.problems.plant import plans as plant_plans
 
 Schedule = list[Activity] | None
 
@@ -36,6 +38,25 @@ def pyjobshop(data: Any, seconds: float, threads: int) -> Schedule:
         np.array([task.start for task in found], dtype=float), np.array([task.resources[0] for task in found])
     )
     return flexible_plans.timetable(data, plan) if found else None
+
+
+def pyjobshop_tardiness(data: Any, seconds: float, threads: int) -> Schedule:
+    """For a plant that is a plain job shop, with whole due dates and weights."""
+    from pyjobshop import Model
+
+    model = Model()
+    machines = [model.add_machine() for _ in data.machines]
+    jobs = [model.add_job(weight=int(order.weight), due_date=int(order.due)) for order in data.orders]
+    tasks = [model.add_task(jobs[operation.order]) for operation in data.operations]
+    for row in data.rows:
+        model.add_mode(tasks[row.operation], machines[row.machine], row.length)
+    for order in data.orders:
+        for earlier, later in itertools.pairwise(order.operations):
+            model.add_end_before_start(tasks[earlier], tasks[later])
+    model.set_objective(weight_total_tardiness=1)
+    found = model.solve(time_limit=seconds, num_workers=threads, display=False).best.tasks
+    plan = plant_plans.Plan(np.array([task.mode for task in found]), np.array([task.start for task in found]))
+    return plant_plans.timetable(data, plan) if found else None
 
 
 def plain_flexible(data: Any, seconds: float, threads: int) -> Schedule:

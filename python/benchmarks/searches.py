@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import json
-import statistics
 
 import peers
-from report import CASES, Setting, checked, header, percent, row, whole_process
+from report import CASES, Setting, checked, command, excess, header, mean_percent, percent, row, whole_process
 
 import greenshop
 
@@ -28,7 +27,7 @@ def family(setting: Setting) -> None:
 
 def energy_fjsp(setting: Setting) -> None:
     header("instance", "best known", "greenshop", "gap to own bound", "time (s)", "plain CP-SAT, half the time")
-    for name, instance, best_known in setting.instances("energy-fjsp"):
+    for name, instance, _, best_known in setting.instances("energy-fjsp"):
         result = setting.solve(instance)
         peer = checked(instance, peers.plain_flexible(instance._data, setting.seconds / 2, setting.threads), "energy")
         row(name, best_known, result.value, percent(result.gap), f"{result.seconds:.1f}", peer)
@@ -65,22 +64,47 @@ def large_fjsp(setting: Setting) -> None:
 
 def power_jobshop(setting: Setting) -> None:
     header("instance", "optimum", "greenshop", "status", "time (s)", "plain CP-SAT, a third of the time")
-    for name, instance, optimum in setting.instances("power-jobshop"):
+    for name, instance, _, optimum in setting.instances("power-jobshop"):
         result = setting.solve(instance)
         peer = checked(instance, peers.plain_power(instance._data, setting.seconds / 3, setting.threads), "makespan")
         row(name, optimum, result.value, result.status, f"{result.seconds:.1f}", peer)
 
 
-def fjsp(setting: Setting) -> None:
-    header("instance", "best known", "greenshop", "its bound", "time (s)", "PyJobShop")
-    gaps = []
-    for name, instance, best_known in setting.instances("fjsp", "mk"):
-        result = setting.solve(instance)
-        peer = checked(instance, peers.pyjobshop(instance._data, setting.seconds, setting.threads), "makespan")
-        row(name, best_known, result.value, result.bound, f"{result.seconds:.1f}", peer)
-        gaps.append([value / best_known - 1 for value in (result.value, peer)])
-    ours, theirs = (percent(statistics.fmean(column)) for column in zip(*gaps, strict=True))
-    row("mean gap to best known", "", ours, "", "", theirs)
+def makespans(folder: str, setting: Setting, prefix: str = "") -> None:
+    """Values against the best known, and bounds against the best known bound."""
+    header("instance", "best known", "greenshop", "gap", "PyJobShop", "its gap", "best bound", "our bound", "below")
+    ours, theirs, bounds = [], [], []
+    for number, (name, instance, lower, upper) in enumerate(setting.instances(folder, prefix)):
+        result, peer = setting.solve(instance), ("", "")
+        if number % setting.peer_every == 0:
+            value = checked(instance, peers.pyjobshop(instance._data, setting.seconds, setting.threads), "makespan")
+            theirs.append(excess(value, upper))
+            peer = value, percent(theirs[-1])
+        ours.append(excess(result.value, upper))
+        bounds.append(-(excess(result.bound, lower) or 0))
+        row(name, upper, result.value, percent(ours[-1]), *peer, lower, result.bound, percent(bounds[-1] + 0))
+    row("mean", "", "", mean_percent(ours), "", "", "", "", mean_percent(bounds))
+    row("mean where both ran", "", "", mean_percent(ours[:: setting.peer_every]), "", mean_percent(theirs), "", "", "")
+
+
+def huge(setting: Setting) -> None:
+    """A job shop of 100,000 operations, through the commands."""
+    header("command", "whole process (s)", "peak memory (MB)")
+    text, book = setting.data / "jobshop-large" / "dct-short-100-100000-1.txt", setting.scratch / "huge.xlsx"
+    for name, words in (
+        ("convert", [text, "--from", "jobshop", "-o", book]),
+        ("solve", [book, "--time-limit", setting.seconds, "--threads", setting.threads]),
+    ):
+        seconds, megabytes, _ = command(name, *words)
+        row(name, f"{seconds:.1f}", megabytes)
+
+
+def small_flowshops(setting: Setting) -> None:
+    header("problem", "jobs", "value", "status", "gap", "time (s)")
+    for problem, options in (("flowshop", {}), ("flowshop-maintenance", {"ranges": 4, "max_age": 180})):
+        for jobs in (20, 30, 50):
+            result = setting.solve(greenshop.generate(problem, seed=1, jobs=jobs, **options))
+            row(problem, jobs, result.value, result.status, percent(result.gap), f"{result.seconds:.1f}")
 
 
 def flowshop(setting: Setting) -> None:
@@ -103,6 +127,6 @@ def flowshop(setting: Setting) -> None:
 def classics(setting: Setting) -> None:
     header("instance", "optimum", "greenshop", "status", "time (s)")
     for folder, names in (("jobshop", ("ft06", "ft10", "la16")), ("fjsp", ("mk01",))):
-        for name, instance, optimum in setting.instances(folder, names):
+        for name, instance, _, optimum in setting.instances(folder, names):
             result = setting.solve(instance)
             row(name, optimum, result.value, result.status, f"{result.seconds:.1f}")

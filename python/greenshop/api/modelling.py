@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -128,9 +129,11 @@ class Model:
             formulation = self._milp.formulation
             files.write(target, [to_latex(self._milp.model(), formulation.title, formulation.notation).encode()])
             return Export(target, name, objective, *_sizes(self._milp.matrix), None, {}, tuple(notes))
-        matrix = stamped_matrix(horizon)
-        model_file.write_model(matrix, target)
-        notes += horizon.notes() + ([] if scaled(self._milp.matrix).is_safe_as_given else [UNSAFE_NUMBERS])
+        with ThreadPoolExecutor(1) as pool:
+            scaling = pool.submit(scaled, self._milp.matrix)  # it takes half as long as the writing
+            matrix = stamped_matrix(horizon)
+            model_file.write_model(matrix, target)
+        notes += horizon.notes() + ([] if scaling.result().is_safe_as_given else [UNSAFE_NUMBERS])
         if start_path is not None and not self._write_start(matrix, start_path, str(solver)):
             notes.append("No schedule that fits this model was found, so no start was written.")
             start_path = None

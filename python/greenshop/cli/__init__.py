@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import gc
 import io
 import logging
 import sys
 
 from greenshop.core.errors import InputError
+
+# A large workbook is millions of objects, and by default a third of the time goes to looking them over.
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def main() -> None:
@@ -14,6 +18,7 @@ def main() -> None:
     from greenshop.cli.commands import app
     from greenshop.cli.options import with_lists_joined
 
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     logging.getLogger("greenshop").addHandler(printing.MOVES)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -58,6 +58,8 @@ class Verdict:
 
 def tidy(value: float) -> float:
     """Drops floating-point dust, and the decimal point of a whole number."""
+    if abs(value) < 1e14 and value == int(value):
+        return int(value)
     rounded = float(f"{round(float(value), _decimals(value, 11)):.14g}")
     return int(rounded) if rounded.is_integer() and abs(rounded) < 1e15 else rounded
 

@@ -9,28 +9,26 @@ from scipy import sparse
 
 from greenshop.core.matrix import Matrix
 from greenshop.formats.names import names_of
-from greenshop.formats.numbers import exact, joined, texts
+from greenshop.formats.numbers import exact, texts
 from greenshop.formats.portable import objective_row
 
-_ROWS_AT_ONCE = 20_000
+_ROWS_AT_ONCE = 4_000
 _TERMS_PER_LINE = 6
 
 
 def lp_chunks(matrix: Matrix) -> Iterator[bytes]:
     """The file for a matrix in portable form."""
-    columns, rows = names_of(matrix.column_blocks), names_of(matrix.row_blocks)
+    names, rows = names_of(matrix.column_blocks), names_of(matrix.row_blocks).astype(bytes)
+    columns = names.astype(bytes)
     yield b"Minimize\n"
-    yield _rows(_objective(matrix), np.array(["obj"], dtype=object), np.array(["\n"], dtype=object), columns)
+    yield _rows(_objective(matrix), np.array([b"obj"]), np.array([b"\n"]), columns)
     yield b"Subject To\n"
     if not matrix.rows:
-        yield f" no.rows: 0 {columns[0]} >= 0\n".encode()  # GLPK needs a row
-    endings = np.empty(matrix.rows, dtype=object)
-    for sense, chosen, sides in (
-        ("=", matrix.row_lower == matrix.row_upper, matrix.row_lower),
-        ("<=", np.isinf(matrix.row_lower), matrix.row_upper),
-        (">=", np.isinf(matrix.row_upper), matrix.row_lower),
-    ):
-        endings[chosen] = " " + sense + " " + texts(sides[chosen], lambda side: exact(side) + "\n")
+        yield f" no.rows: 0 {names[0]} >= 0\n".encode()  # GLPK needs a row
+    is_upper = np.isinf(matrix.row_lower)
+    senses = np.select([np.isinf(matrix.row_upper), is_upper], [b" >= ", b" <= "], b" = ")
+    sides = np.where(is_upper & np.isfinite(matrix.row_upper), matrix.row_upper, matrix.row_lower)
+    endings = _side_by_side(senses, texts(sides, lambda side: exact(side) + "\n", bytes))
     for first in range(0, matrix.rows, _ROWS_AT_ONCE):
         part = slice(first, first + _ROWS_AT_ONCE)
         yield _rows(matrix.coefficients[part], rows[part], endings[part], columns)
@@ -38,12 +36,12 @@ def lp_chunks(matrix: Matrix) -> Iterator[bytes]:
     binary = matrix.integer & (matrix.lower == 0) & (matrix.upper == 1)
     bounded = np.flatnonzero(~binary & ((matrix.lower != 0) | (matrix.upper != np.inf)))
     if len(bounded):
-        lines = (_bound(columns[at], matrix.lower[at], matrix.upper[at]) for at in bounded)
+        lines = (_bound(names[at], matrix.lower[at], matrix.upper[at]) for at in bounded)
         yield ("Bounds\n" + "".join(lines)).encode()
     # CBC ignores the short headings bin and gen.
     for heading, chosen in (("Binaries", binary), ("Generals", matrix.integer & ~binary)):
         if chosen.any():
-            yield (heading + "\n " + "\n ".join(columns[chosen]) + "\n").encode()
+            yield (heading + "\n " + "\n ".join(names[chosen]) + "\n").encode()
     yield b"End\n"
 
 
@@ -66,18 +64,28 @@ def _term(value: float) -> str:
 
 
 def _rows(part: sparse.csr_array, names: np.ndarray, endings: np.ndarray, columns: np.ndarray) -> bytes:
-    counts = np.diff(part.indptr)
+    """The texts are bytes of fixed width. They fill a table, a term to a line, whose padding is then dropped."""
+    counts, terms = np.diff(part.indptr), texts(part.data, _term, bytes)
     row = np.repeat(np.arange(len(counts)), counts)
-    heads = 2 * part.indptr[:-1] + 4 * np.arange(len(counts))
-    tokens = np.empty(2 * len(row) + 4 * len(counts), dtype=object)
-    tokens[heads], tokens[heads + 1], tokens[heads + 2], tokens[heads + 3 + 2 * counts] = " ", names, ":", endings
-    tokens[heads[counts == 0] + 2] = f": 0 {columns[0]}"
-    places = 2 * np.arange(len(row)) + 4 * row + 3
-    tokens[places], tokens[places + 1] = texts(part.data, _term), columns[part.indices]
+    heads = part.indptr[:-1] + 2 * np.arange(len(counts))
     within = np.arange(len(row)) - part.indptr[row]
-    wrapped = places[(within > 0) & (within % _TERMS_PER_LINE == 0)]
-    tokens[wrapped] = "\n  " + tokens[wrapped]
-    return joined(tokens)
+    wraps = np.where((within > 0) & (within % _TERMS_PER_LINE == 0), b"\n  ", b"")
+    colons = np.where(counts == 0, b": 0 " + columns[0], b":") if not counts.all() else b":"
+    lines = (
+        (heads, _side_by_side(b" ", names, colons)),
+        (np.arange(len(row)) + 2 * row + 1, _side_by_side(wraps, terms, columns[part.indices])),
+        (heads + counts + 1, endings),
+    )
+    table = np.zeros(len(row) + 2 * len(counts), dtype=f"S{max(line.itemsize for _, line in lines)}")
+    for places, line in lines:
+        table[places] = line
+    return table.tobytes().translate(None, b"\0")
+
+
+def _side_by_side(*pieces: np.ndarray | bytes) -> np.ndarray:
+    """With their padding between them."""
+    joined = np.rec.fromarrays(np.broadcast_arrays(*map(np.asarray, pieces)))
+    return joined.view(f"S{joined.itemsize}", np.ndarray)
 
 
 def _bound(name: str, lower: float, upper: float) -> str:

@@ -13,10 +13,10 @@ def exact(value: float) -> str:
     return repr(float(value) + 0.0).removesuffix(".0")
 
 
-def texts(values: np.ndarray, template: Callable[[float], str]) -> np.ndarray:
+def texts(values: np.ndarray, template: Callable[[float], str], kind: type = object) -> np.ndarray:
     """Each value's text. A model repeats few distinct numbers, so each is formatted once."""
     codes, distinct = pd.factorize(values)
-    return np.array([template(value) for value in distinct.tolist()], dtype=object)[codes]
+    return np.array([template(value) for value in distinct.tolist()], dtype=kind)[codes]
 
 
 def joined(tokens: np.ndarray) -> bytes:

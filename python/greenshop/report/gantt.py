@@ -139,13 +139,9 @@ class Gantt:
             axes.plot(*marks, "kv", markersize=5, clip_on=False)
 
     def _add_boxes(self, axes: Any, rows: Sequence[Activity], tall: float, **look: Any) -> None:
-        corners = [
-            [
-                (time, self.level[_lane(row)] + side * tall / 2)
-                for time, side in ((row.start, -1), (row.end, -1), (row.end, 1), (row.start, 1))
-            ]
-            for row in rows
-        ]
+        start, end, level = np.array([(row.start, row.end, self.level[_lane(row)]) for row in rows]).reshape(-1, 3).T
+        low, high = level - tall / 2, level + tall / 2
+        corners: Any = np.transpose([(start, low), (end, low), (end, high), (start, high)], (2, 0, 1))
         axes.add_collection(PolyCollection(corners, linewidth=0.6, **look), autolim=False)
 
     def _name_bars(self, axes: Any, colours: list[str], inches_per_time: float) -> None:

@@ -43,7 +43,7 @@ def add_activities(
         header.append(title)
         for row, value in zip(rows, values, strict=True):
             row.append(value)
-    sheet = style.add_table(book, name, header, rows, filters=True)
+    sheet = style.add_table(book, name, header, rows, filters=True, in_bulk=True)
     times = [at for at, name in enumerate(names) if _QUANTITIES.get(name) == "time"]
     style.round_columns(sheet, rows, times, time_decimals(schedule))
     for column in (at for at, name in enumerate(names) if name in _QUANTITIES and at not in times):

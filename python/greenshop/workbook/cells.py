@@ -50,6 +50,8 @@ def without_unit(header: Any) -> tuple[str, str]:
 
 def label(value: Any) -> str:
     """1, 1.0 and "1" are one label. A number that is formatted as 0007 is that."""
+    if type(value) is str and value.isascii() and value.isalnum():  # most are, and there can be a million
+        return value
     if isinstance(value, Unusable):
         raise BadCell(value.reason)
     if isinstance(value, _DATES):

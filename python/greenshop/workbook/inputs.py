@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from openpyxl import Workbook
@@ -15,7 +16,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 from greenshop.core.schema import LARGEST_NUMBER, SETTINGS, Column, Content, Schema, Square, Table
 from greenshop.workbook import cells
 from greenshop.workbook.sheets import Sheet, square_rows
-from greenshop.workbook.style import BOLD, add_matrix, add_sheet, add_table, put, text_width
+from greenshop.workbook.style import BOLD, add_matrix, add_sheet, add_table, format_cells, put, text_width
 
 _SPARE_ROWS = 2000
 
@@ -54,7 +55,7 @@ def add_inputs(book: Workbook, schema: Schema, content: Content) -> None:
     for table in _written_tables(schema, content):
         columns = table.all_columns(content).values()
         guided = [column if column.refers_to in rows else replace(column, refers_to="") for column in columns]
-        _guide_table(added(table.name, add_table), guided)
+        _guide_table(added(table.name, partial(add_table, in_bulk=True)), guided)
     for square in schema.squares:
         for name in square.sheet_names(content.labels(square.one_per)):
             if name in rows:
@@ -109,8 +110,7 @@ def _guide_table(sheet: Any, columns: list[Column]) -> None:
             sheet.column_dimensions[letter].width = max(sheet.column_dimensions[letter].width, 19)
         elif column.kind == "share":
             sheet.column_dimensions[letter].number_format = "0%"
-            for row in range(2, sheet.max_row + 1):
-                sheet.cell(row, position).number_format = "0%"
+            format_cells(sheet, ((row, position) for row in range(2, sheet.max_row + 1)), "0%")
 
 
 def _guide_square(sheet: Any, square: Square) -> None:

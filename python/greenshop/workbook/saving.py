@@ -17,7 +17,7 @@ from openpyxl import Workbook
 from openpyxl.packaging.custom import StringProperty
 
 from greenshop.core import files
-from greenshop.workbook.style import parts_of
+from greenshop.workbook.bulk import parts_of
 
 _PROPERTIES = "docProps/custom.xml"
 _BLANK_SEAL = b"seal:" + b"0" * 64

@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import datetime
-import io
 import re
 import unicodedata
-import zipfile
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -18,6 +17,7 @@ from openpyxl.utils import get_column_letter
 
 from greenshop.core.schedule import tidy
 from greenshop.workbook import decimals
+from greenshop.workbook.bulk import LaterRows
 from greenshop.workbook.sheets import Formatted
 
 BOLD = Font("Calibri", 11, bold=True)
@@ -26,6 +26,7 @@ _HEADER_FONT = Font("Calibri", 11, bold=True, color="FFFFFF")
 _HEADER_FILL = PatternFill("solid", fgColor="1B5E4B")
 _TEXT = Alignment(horizontal="left", indent=1)
 _WIDEST = 60
+_IN_BULK_FROM = 1000  # rows
 _LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -36,35 +37,12 @@ def new_book() -> Workbook:
     return book
 
 
-def parts_of(book: Workbook) -> dict[str, bytes]:
-    """The files within the saved workbook, by name."""
-    buffer = io.BytesIO()
-    book.save(buffer)
-    with zipfile.ZipFile(buffer) as saved:
-        parts = {name: saved.read(name) for name in saved.namelist()}
-    for sheet in (sheet for sheet in book if hasattr(sheet, "matrix_rows")):
-        name = sheet.path.lstrip("/")
-        parts[name] = _with_numbers(parts[name], sheet.matrix_rows)
-    return parts
-
-
 def add_matrix(book: Workbook, name: str, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> Any:
-    """Rows of a label and then numbers. The numbers join the file in `parts_of`, twenty times faster than as cells."""
-    sheet = add_table(book, name, header, (row[:1] for row in rows))
+    """Rows of a label and then numbers. The numbers join the file in `bulk.parts_of`."""
+    sheet = add_table(book, name, header, [row[:1] for row in rows])
     sheet.print_title_cols = "A:A"
     sheet.matrix_rows = [row[1:] for row in rows]
     return sheet
-
-
-def _with_numbers(xml: bytes, rows: Sequence[Sequence[float]]) -> bytes:
-    header, *lines, rest = xml.decode().split("</row>")
-    letters = [get_column_letter(column + 2) for column in range(len(rows[0]))]
-    for at, row in enumerate(rows):
-        texts = (repr(value).removesuffix(".0") for value in row)
-        lines[at] += "".join(
-            f'<c r="{letter}{at + 2}"><v>{text}</v></c>' for letter, text in zip(letters, texts, strict=True)
-        )
-    return "</row>".join([header, *lines, rest]).encode()
 
 
 def put(sheet: Any, row: int, column: int, value: Any) -> Any:
@@ -117,26 +95,42 @@ def add_sheet(book: Workbook, name: str) -> Any:
 
 
 def add_table(
-    book: Workbook, name: str, header: Sequence[Any], rows: Iterable[Sequence[Any]], filters: bool = False
+    book: Workbook,
+    name: str,
+    header: Sequence[Any],
+    rows: Sequence[Sequence[Any]],
+    filters: bool = False,
+    in_bulk: bool = False,
 ) -> Any:
-    sheet = add_sheet(book, name)
+    """`in_bulk` is far quicker for a long table, but its cells may then be changed only through `format_cells`."""
+    sheet, later = add_sheet(book, name), LaterRows()
     widths = [text_width(title) + (5 if filters else 2) for title in header]
-    holds_text = set()
+    texts: dict[int, set[str]] = defaultdict(set)
+    in_bulk = in_bulk and len(rows) > _IN_BULK_FROM
     for number, row in enumerate(rows, 2):
+        # The last row gets cells, so that the sheet knows its size.
+        is_later = in_bulk and _IN_BULK_FROM < number <= len(rows) and later.take(number, row)
         for column, value in enumerate(row, 1):
-            if value is None:
+            if isinstance(value, str):
+                texts[column].add(value)
+            if value is None or is_later:
                 continue
             cell = put(sheet, number, column, value)
-            if number < 200 or isinstance(value, str):
-                widths[column - 1] = max(widths[column - 1], text_width(value) + 1)
+            if in_bulk:
+                later.learn(cell, value)
             if isinstance(value, str):
-                holds_text.add(column)
                 cell.alignment = _TEXT if text_width(value) < _WIDEST else Alignment("left", indent=1, wrap_text=True)
+            elif number < 200:
+                widths[column - 1] = max(widths[column - 1], text_width(value) + 1)
+    for column, distinct in texts.items():
+        widths[column - 1] = max(widths[column - 1], max(map(text_width, distinct)) + 1)
+    if later.rows:
+        sheet.later_rows = later
     for column, title in enumerate(header, 1):
         cell = put(sheet, 1, column, title)
         cell.font, cell.fill = _HEADER_FONT, _HEADER_FILL
         # A filter's button covers the right end of its cell.
-        side, indent = ("left", 1) if column in holds_text else ("right", 2 * filters)
+        side, indent = ("left", 1) if column in texts else ("right", 2 * filters)
         cell.alignment = Alignment(side, indent=indent, wrap_text=text_width(title) > _WIDEST)
     for column, width in enumerate(widths, 1):
         sheet.column_dimensions[get_column_letter(column)].width = min(max(width, 8), _WIDEST) + 2
@@ -158,8 +152,16 @@ def round_columns(sheet: Any, rows: Sequence[Sequence[Any]], columns: Sequence[i
     """Gives these columns, counted from 0, one format for their numbers."""
     places = [(at, column) for at, row in enumerate(rows) for column in columns if type(row[column]) in (int, float)]
     code = decimals.number_format([rows[at][column] for at, column in places], most)
-    for at, column in places if code != "General" else ():
-        sheet.cell(at + 2, column + 1).number_format = code
+    if code != "General":
+        format_cells(sheet, ((at + 2, column + 1) for at, column in places), code)
+
+
+def format_cells(sheet: Any, places: Iterable[tuple[int, int]], code: str) -> None:
+    """Rows that are written in bulk follow the cells above them."""
+    later = sheet.later_rows.rows if hasattr(sheet, "later_rows") else ()
+    for row, column in places:
+        if row not in later:
+            sheet.cell(row, column).number_format = code
 
 
 def filled(colour: str) -> GraphicalProperties:

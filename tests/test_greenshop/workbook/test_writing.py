@@ -168,3 +168,20 @@ def test_results_saved_again_by_libreoffice_check_as_before(tmp_path):
     paths = converted([result.save(tmp_path / f"{result.problem}.xlsx") for result in results], "xlsx")
     for result, path in zip(results, paths, strict=True):
         assert greenshop.check(path).measures == pytest.approx(result.measures)
+
+
+def test_long_sheets_are_written_in_bulk_and_lose_nothing(tmp_path):
+    """Beyond 1,000 rows, plain values skip openpyxl. Odd ones stand among them here."""
+    odd = {1100: "=1+1", 1101: "a<b&c", 1102: "_x0041_", 1103: "工作 7", 1104: "50%s", 1105: "0007", 1499: "last"}
+    jobs = [odd.get(number, f"J{number}") for number in range(1500)]
+    times = [number / 7 + 1 if number % 2 else number + 1 for number in range(1500)]
+    tables = greenshop.generate("flexible-jobshop", seed=1, jobs=1500, machines=1, operations=1).tables
+    operations = tables["Operations"].assign(job=jobs, duration=times)
+    made = greenshop.instance_from_tables("flexible-jobshop", {**tables, "Operations": operations})
+    path = made.save(tmp_path / "long.xlsx")
+    assert b"inlineStr" in b"".join(map(zipfile.ZipFile(path).read, zipfile.ZipFile(path).namelist()))
+    read = greenshop.read_instance(path).tables["Operations"]
+    assert (list(read["job"]), list(read["duration"])) == (jobs, times)
+    column = openpyxl.load_workbook(path)["Operations"]["A"]
+    assert len(column) == 1501 and {cell.data_type for cell in column} == {"s"}
+    assert {cell.alignment.indent for cell in column} == {1}

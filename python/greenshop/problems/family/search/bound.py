@@ -54,7 +54,7 @@ def _with_setups(data: FamilyData, prices: np.ndarray, upper: float, remaining: 
 
     best, lateness, disagreement = bound_at(prices, 0.0)
     shifts, pace = np.zeros_like(disagreement), _FIRST_PACE
-    caution = 1 / (_PRICE_CAUTION * max(data.minimum_time.mean() + data.setup_time.mean(), 1e-300)) ** 2
+    caution = 1 / (_PRICE_CAUTION * max(data.minimum_time.mean() + data.setup_time.mean(), 1e-30)) ** 2
     while pace > _LEAST_PACE and remaining() > 0:
         is_stuck = ((prices <= 0) & (lateness < 0)) | ((prices >= data.tardiness_cost) & (lateness > 0))
         if not (steepness := caution * (lateness[~is_stuck] ** 2).sum() + (disagreement**2).sum()) or best >= upper:

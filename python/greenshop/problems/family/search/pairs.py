@@ -11,7 +11,6 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from gams_models.family.data import FamilyData
 
@@ -27,6 +26,8 @@ class _Halves(NamedTuple):
 
 def _halves(setup: np.ndarray) -> _Halves:
     """The greatest in sum: they are the dual values of the cheapest way to give each class a successor."""
+    from scipy.optimize import linear_sum_assignment  # it is slow to load
+
     between = np.where(np.eye(len(setup), dtype=bool), np.inf, setup)
     classes, successor = linear_sum_assignment(between)
     entering = np.zeros(len(setup))

@@ -1,0 +1,89 @@
+"""Cells that join the saved file as XML, which is twenty times faster than through openpyxl."""
+
+from __future__ import annotations
+
+import io
+import math
+import re
+import zipfile
+from collections.abc import Sequence
+from typing import Any
+
+from openpyxl import Workbook
+from openpyxl.utils import get_column_letter
+
+_PLAIN_TEXT = re.compile(r"[^\W_]((?!_x)[\w .:/#()-]){0,24}(?<! )")  # short, and with nothing to escape
+_ROW_START = re.compile(r'(?=<row r="\d+")|(?=</sheetData>)')
+
+
+class LaterRows:
+    """Rows of a table that get no cells of their own. Each value looks like an example of its type in its column."""
+
+    def __init__(self) -> None:
+        self.rows: dict[int, Sequence[Any]] = {}
+        self._examples: dict[tuple[int, type], Any] = {}
+        self._plain_texts: set[str] = set()
+
+    def learn(self, cell: Any, value: Any) -> None:
+        if self._is_plain(value):
+            self._examples[cell.column, type(value)] = cell
+
+    def take(self, number: int, row: Sequence[Any]) -> bool:
+        """Returns whether it could."""
+        for column, value in enumerate(row, 1):
+            if value is not None and not ((column, type(value)) in self._examples and self._is_plain(value)):
+                return False
+        self.rows[number] = row
+        return True
+
+    def _is_plain(self, value: Any) -> bool:
+        if type(value) is not str:
+            return type(value) in (int, float) and math.isfinite(value)
+        if value not in self._plain_texts and _PLAIN_TEXT.fullmatch(value):
+            self._plain_texts.add(value)
+        return value in self._plain_texts
+
+    def templates(self) -> dict[tuple[int, type], str]:
+        """Each takes a row's number and a value. The workbook must be saved after this, to have their styles."""
+        inside = {str: ' t="inlineStr"><is><t>%s</t></is></c>', int: "><v>%d</v></c>", float: "><v>%r</v></c>"}
+        return {
+            (column, kind): f'<c r="{get_column_letter(column)}%d" s="{cell.style_id}"{inside[kind]}'
+            for (column, kind), cell in self._examples.items()
+        }
+
+    def joined_with(self, xml: bytes, templates: dict[tuple[int, type], str]) -> bytes:
+        head, *written, rest = _ROW_START.split(xml.decode())
+        lines = {int(line.split('"', 2)[1]): line for line in written}
+        assert lines.keys().isdisjoint(self.rows), "a cell was made in a row that was to come later"
+        for number, row in self.rows.items():
+            filled = ((column, value) for column, value in enumerate(row, 1) if value is not None)
+            cells = "".join([templates[column, type(value)] % (number, value) for column, value in filled])
+            lines[number] = f'<row r="{number}">{cells}</row>'
+        return "".join([head, *(lines[number] for number in sorted(lines)), rest]).encode()
+
+
+def parts_of(book: Workbook) -> dict[str, bytes]:
+    """The files within the saved workbook, by name."""
+    long_sheets = [(sheet, sheet.later_rows.templates()) for sheet in book if hasattr(sheet, "later_rows")]
+    buffer = io.BytesIO()
+    book.save(buffer)
+    with zipfile.ZipFile(buffer) as saved:
+        parts = {name: saved.read(name) for name in saved.namelist()}
+    for sheet, templates in long_sheets:
+        name = sheet.path.lstrip("/")
+        parts[name] = sheet.later_rows.joined_with(parts[name], templates)
+    for sheet in (sheet for sheet in book if hasattr(sheet, "matrix_rows")):
+        name = sheet.path.lstrip("/")
+        parts[name] = _with_numbers(parts[name], sheet.matrix_rows)
+    return parts
+
+
+def _with_numbers(xml: bytes, rows: Sequence[Sequence[float]]) -> bytes:
+    header, *lines, rest = xml.decode().split("</row>")
+    letters = [get_column_letter(column + 2) for column in range(len(rows[0]))]
+    for at, row in enumerate(rows):
+        texts = (repr(value).removesuffix(".0") for value in row)
+        lines[at] += "".join(
+            f'<c r="{letter}{at + 2}"><v>{text}</v></c>' for letter, text in zip(letters, texts, strict=True)
+        )
+    return "</row>".join([header, *lines, rest]).encode()
