@@ -48,7 +48,8 @@ def time_of_use(folder: str, setting: Setting) -> None:
 
 
 def _solved(setting: Setting, name: str, book: Path, *words: object) -> tuple[dict, float, int]:
-    seconds, megabytes, output = command(name, book, "--json", "--threads", setting.threads, *words)
+    result = book.with_suffix(".result.xlsx")
+    seconds, megabytes, output = command(name, book, "-o", result, "--json", "--threads", setting.threads, *words)
     return json.loads(output), seconds, megabytes
 
 
@@ -82,7 +83,10 @@ def weeks(setting: Setting) -> None:
 
 def _replan_after_a_breakdown(setting: Setting, result: Path, start: datetime.datetime) -> None:
     """M07 is down on the second day from 10:00 to 18:00."""
-    now, book = (start + datetime.timedelta(days=1)).replace(hour=10, minute=0), openpyxl.load_workbook(result)
+    now, book = (
+        (start + datetime.timedelta(days=1)).replace(hour=10, minute=0, tzinfo=None),
+        openpyxl.load_workbook(result),
+    )
     book["Downtime"].append(["M07", now, now.replace(hour=18)])
     book.save(result)
     found, seconds, _ = _solved(setting, "replan", result, "--now", now, "--time-limit", _REPLAN_SECONDS)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -59,6 +60,7 @@ def _objective(matrix: Matrix) -> sparse.csr_array:
     return row if row.nnz else sparse.csr_array((np.zeros(1), [0], [0, 1]), shape=row.shape)
 
 
+@lru_cache(maxsize=65536)  # the same few numbers return in every batch of rows
 def _term(value: float) -> str:
     return (" - " if value < 0 else " + ") + ("" if abs(value) == 1 else exact(abs(value)) + " ")
 

@@ -10,7 +10,8 @@ import greenshop
 from greenshop.core.search import Search
 from greenshop.problems.family.search import auto as family_search
 from greenshop.problems.family.search import bound as family_bound
-from greenshop.problems.flexible_jobshop.search import egep
+from greenshop.problems.flexible_jobshop import plans as flexible_plans
+from greenshop.problems.flexible_jobshop.search import egep, packing, queueing
 from greenshop.search import compiling
 from greenshop.search.portfolio import Portfolio
 from support.cases import OPTIMA, case, near
@@ -136,3 +137,31 @@ def test_compiled_kernels_are_remembered():
     name, instance = "greenshop.problems.jobshop_power.search.kernels", greenshop.new("jobshop-power")
     assert compiling.wait_for(name, Search(instance._problem.judge, instance._data, instance._request(None, None), 300))
     assert compiling._marker(importlib.import_module(name)).exists()
+
+
+def tight_shop(rng, jobs, length, folder):
+    """Between common moments, the jobs take the machines in a random way, and all but the first rest now and then."""
+    durations = np.diff([0, *np.sort(rng.choice(np.arange(1, length), 2 * jobs, replace=False)), length])
+    machines = np.array([rng.permutation(jobs) for _ in durations])
+    works = (rng.random(machines.shape) > 0.03) | (np.arange(jobs) == 0)
+    routes = [np.c_[machines[:, job], durations][works[:, job]].ravel() for job in range(jobs)]
+    (folder / "shop.txt").write_text("\n".join([f"{jobs} {jobs}", *(" ".join(map(str, route)) for route in routes)]))
+    return greenshop.convert(folder / "shop.txt", "jobshop")
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_starts_for_large_shops_are_valid_and_packing_fills_a_shop_with_little_slack(seed, tmp_path):
+    rng = np.random.default_rng(seed)
+    tight = tight_shop(rng, 12, 5000, tmp_path)
+    loose = greenshop.generate("flexible-jobshop", seed=seed, jobs=9, machines=4, operations=5)
+    for made, optimum in ((tight, 5000), (loose, None)):
+        data = made._data
+        machine = (data.able * rng.random(data.able.shape)).argmax(axis=1)
+        plans = [
+            packing.packed(data, machine, optimum or data.longest_job, lambda: True),
+            queueing.most_work_first(data, machine),
+            queueing.back_and_forth(data, machine, lambda: True),
+        ]
+        verdicts = [made._problem.check(data, flexible_plans.timetable(data, plan)) for plan in plans]
+        assert not any(verdict.violations for verdict in verdicts)
+        assert optimum is None or verdicts[0].measures["makespan"] < 1.02 * optimum

@@ -19,6 +19,9 @@ class Plan(NamedTuple):
     def durations(self, data: FlexibleData) -> np.ndarray:
         return data.duration[np.arange(len(data)), self.machine]
 
+    def makespan(self, data: FlexibleData) -> float:
+        return float((self.start + self.durations(data)).max())
+
     def order(self, data: FlexibleData) -> np.ndarray:
         return in_time_order(self.start, self.durations(data))
 

@@ -11,10 +11,11 @@ import numpy as np
 
 from gams_models.flexible_jobshop.data import FlexibleData
 from greenshop.core.search import Search
-from greenshop.problems.flexible_jobshop.plans import Plan, earliest, timetable
+from greenshop.problems.flexible_jobshop.plans import Plan, earliest, plan_of, timetable
 from greenshop.problems.flexible_jobshop.search.bound import lower_bound, workload_of
 from greenshop.problems.flexible_jobshop.search.dispatching import is_affordable, weighted_rules
 from greenshop.problems.flexible_jobshop.search.listing import list_schedule
+from greenshop.problems.flexible_jobshop.search.queueing import back_and_forth, most_work_first
 from greenshop.search.portfolio import Portfolio
 from greenshop.search.shop_bounds import balanced_bound, quick_bound
 
@@ -24,6 +25,8 @@ _CP_SECONDS_PER_OPTION = 2e-4  # to build the model and for CP-SAT to load it, w
 _LP_SHARE = 0.05  # of the time, at most, for the bound that shares the work out
 _MOST_OPTIONS_FOR_A_PROOF = 8000  # of the makespan
 _LARGE_FROM_OPTIONS = 1000  # from there on, CP-SAT adds little to annealing
+_LARGE_FROM_OPERATIONS, _START_SHARE = 2500, 0.06  # of the time, for each of the two ways to start such a shop
+_START_SECONDS_PER_OPERATION = 5e-5
 
 
 def first_schedule(search: Search[FlexibleData]) -> None:
@@ -32,7 +35,10 @@ def first_schedule(search: Search[FlexibleData]) -> None:
     search.prove(lower_bound(data, search.request.objective, quick_bound(workload_of(data))))
     if not is_affordable(data, max(_FIRST_SHARE * min(search.seconds, _LONGEST_PLANNED), _AT_ONCE)):
         if search.best is None:
-            search.offer(timetable(data, list_schedule(data, search.request.objective)))
+            plan = list_schedule(data, search.request.objective)
+            if search.request.objective == "makespan":
+                plan = min(plan, most_work_first(data, plan.machine), key=lambda plan: plan.makespan(data))
+            search.offer(timetable(data, plan))
         return
     rules = weighted_rules(data)
     for rule in np.argsort(rules.measures[search.request.objective], kind="stable"):
@@ -46,6 +52,7 @@ def auto(search: Search[FlexibleData]) -> None:
         makespan = balanced_bound(workload_of(search.data), _LP_SHARE * search.remaining)
         search.prove(lower_bound(search.data, search.request.objective, makespan))
     if search.request.objective == "makespan" and not search.request.limits:
+        _start_a_large_shop(search)
         portfolio = _for_the_makespan(search.data)
     elif search.data.able.sum() > _LARGE_FROM_OPTIONS:
         portfolio = Portfolio(_exact, _anneal, f"{__package__}.annealing_kernels", opening=0.05, closing=0.05)
@@ -57,7 +64,24 @@ def auto(search: Search[FlexibleData]) -> None:
 def by_tabu_search(search: Search[FlexibleData]) -> None:
     """For the makespan, with no attempt at a proof."""
     first_schedule(search)
+    _start_a_large_shop(search)
     Portfolio(None, _tabu_search, _TABU_KERNELS, opening=0, closing=0).run(search)
+
+
+def _start_a_large_shop(search: Search[FlexibleData]) -> None:
+    """Tabu search moves one operation at a time, so with thousands it needs a start that is good as a whole."""
+    data = search.data
+    if len(data) < _LARGE_FROM_OPERATIONS or search.best is None or search.done:
+        return
+    from greenshop.problems.flexible_jobshop.search.packing import packed  # SciPy's optimisers are slow to load
+
+    machine = plan_of(data, search.best.schedule).machine
+    for build in (partial(packed, data, machine, search.bound or 0.0), partial(back_and_forth, data, machine)):
+        if not search.done and search.has_time_for(len(data) * _START_SECONDS_PER_OPERATION):
+            until = (1 - _START_SHARE) * search.remaining
+            plan = build(lambda until=until: search.remaining > until)
+            if plan.makespan(data) < search.value:
+                search.offer(timetable(data, plan))
 
 
 def _for_the_makespan(data: FlexibleData) -> Portfolio[FlexibleData]:
