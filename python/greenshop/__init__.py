@@ -13,6 +13,8 @@ from greenshop.core.version import __version__ as __version__
 if TYPE_CHECKING:
     from greenshop.api.checking import Check, check
     from greenshop.api.creating import convert, generate, new
+    from greenshop.api.describing import Description, describe, templates
+    from greenshop.api.drafting import Draft, edit, read_draft
     from greenshop.api.fronts import Front, pareto
     from greenshop.api.instance import Instance, instance_from_tables, read_instance
     from greenshop.api.modelling import Export, Model, export, formulate, import_solution
@@ -20,22 +22,29 @@ if TYPE_CHECKING:
     from greenshop.api.replanning import replan
     from greenshop.api.result import Result
     from greenshop.api.solving import solve
+    from greenshop.api.watching import Progress
+    from greenshop.app.serving import serve
     from greenshop.core.errors import InputError
     from greenshop.experiments.comparing import Comparison, compare
 
 __all__ = [
     "Check",
     "Comparison",
+    "Description",
+    "Draft",
     "Export",
     "Front",
     "InputError",
     "Instance",
     "Model",
     "Prices",
+    "Progress",
     "Result",
     "check",
     "compare",
     "convert",
+    "describe",
+    "edit",
     "export",
     "formulate",
     "generate",
@@ -44,15 +53,20 @@ __all__ = [
     "new",
     "pareto",
     "prices",
+    "read_draft",
     "read_instance",
     "replan",
+    "serve",
     "solve",
+    "templates",
 ]
 
 # Each module is loaded on first use, so that a command pays only for what it needs.
 _MODULES = {
     "api.checking": ("Check", "check"),
     "api.creating": ("convert", "generate", "new"),
+    "api.describing": ("Description", "describe", "templates"),
+    "api.drafting": ("Draft", "edit", "read_draft"),
     "api.fronts": ("Front", "pareto"),
     "api.instance": ("Instance", "instance_from_tables", "read_instance"),
     "api.modelling": ("Export", "Model", "export", "formulate", "import_solution"),
@@ -60,6 +74,8 @@ _MODULES = {
     "api.replanning": ("replan",),
     "api.result": ("Result",),
     "api.solving": ("solve",),
+    "api.watching": ("Progress",),
+    "app.serving": ("serve",),
     "core.errors": ("InputError",),
     "experiments.comparing": ("Comparison", "compare"),
 }

@@ -72,11 +72,16 @@ def saved_schedule(instance: Instance) -> Verdict | None:
     return None if verdict.violations else verdict
 
 
-def read_with_schedule(path: files.PathLike) -> tuple[Instance, EditedSchedule | None, list[Activity]]:
-    """The faults of the input and of the Schedule sheet are reported together."""
-    sheets, faults = load_sheets(path), Faults(os.fspath(path))
-    own = PROBLEMS[problem_named(sheets, SCHEMAS, faults.source)].presentation
-    sheet = find_sheet(sheets, SCHEDULE.name)
+def read_with_schedule(
+    path: files.PathLike, name: str | None = None, only_of: str | None = None
+) -> tuple[Instance, EditedSchedule | None, list[Activity]]:
+    """The faults of the input and of the Schedule sheet are reported together.
+
+    With `only_of`, the schedule of any other problem is not read.
+    """
+    sheets, faults = load_sheets(path), Faults(name or os.fspath(path))
+    problem = PROBLEMS[problem_named(sheets, SCHEMAS, faults.source)]
+    own, sheet = problem.presentation, find_sheet(sheets, SCHEDULE.name) if only_of in (None, problem.name) else None
     edited = EditedSchedule(sheet, faults, own.schedule if own else SCHEDULE) if sheet and sheet.rows else None
     instance = from_sheets(sheets, faults, Path(path))
     activity = partial(own.activity, instance._case) if own else plain_activity

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -9,10 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from greenshop.api.instance import Book, Instance, as_instance
 from greenshop.api.result import Result, data_frame, result_of
+from greenshop.api.watching import OnProgress, watched
 from greenshop.core import files
 from greenshop.core.errors import InputError
 from greenshop.core.options import Options
 from greenshop.report import fronts
+from greenshop.report.page import page
+from greenshop.report.view import view_of_front
 from greenshop.search.driver import Driver
 from greenshop.search.sweeping import Sweep
 from greenshop.workbook import saving, style
@@ -52,9 +56,16 @@ class Front:
         return saving.save(book, target, self._origin)
 
     def plot(self, path: files.PathLike) -> Path:
-        """Write the trade-off curve as .png, .svg or .pdf."""
+        """Write the trade-off curve as .png, .svg or .pdf, or the report with every point's schedule as .html."""
         target = self._target(path, files.PLOT_SUFFIXES)
-        return files.write_somewhere(target, fronts.draw(self._curve, target.name.lower()[-3:]))
+        kind = target.name.lower().rpartition(".")[2]
+        return files.write_somewhere(target, page(self.view()) if kind == "html" else fronts.draw(self._curve, kind))
+
+    def view(self) -> dict[str, Any]:
+        """As `Result.view`."""
+        remark = "No trade-off is missing: that is proven." if self.complete else "Other trade-offs may exist."
+        points = [replace(point, notes=self.notes) for point in self.points]
+        return view_of_front(points, self._instance._case, self.objectives, remark)
 
     @property
     def _curve(self) -> fronts.Curve[Any]:
@@ -82,6 +93,8 @@ def pareto(
     events: int | None = None,
     delta_n: int | None = None,
     progress: bool = False,
+    on_progress: OnProgress | None = None,
+    stop: threading.Event | None = None,
 ) -> Front:
     """Find the non-dominated schedules, or at most `points` of them. The time limit covers the whole sweep."""
     instance = as_instance(book)
@@ -98,7 +111,7 @@ def pareto(
     options = Options(method, model, solver, start, model_options, seconds, threads, seed, progress)
     driver = Driver(problem, instance._data, options)
     sweep = Sweep(driver, names, instance._request(None, limits).limits, seconds, points)
-    with driver.running():
+    with watched(instance, driver, on_progress, stop):
         complete = sweep.run()
         if not sweep.found and sweep.failure is not None:
             driver.explain_limits(sweep.failure, sweep.remaining)

@@ -98,9 +98,12 @@ class Instance:
 Book = Instance | files.PathLike
 
 
-def read_instance(path: files.PathLike) -> Instance:
-    """Read a workbook. Raises `InputError` with every fault, each with its sheet and cell."""
-    return from_sheets(load_sheets(path), Faults(os.fspath(path)), Path(path))
+def read_instance(path: files.PathLike, *, name: str | None = None) -> Instance:
+    """Read a workbook. Raises `InputError` with every fault, each with its sheet and cell.
+
+    `name` stands for the path in what is said about its cells.
+    """
+    return from_sheets(load_sheets(path), Faults(name or os.fspath(path)), Path(path))
 
 
 def instance_from_tables(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import threading
 import time
 from collections.abc import Mapping
 from dataclasses import replace
@@ -11,29 +12,28 @@ from datetime import date, timedelta
 from gams_models.plant.data import PlantData
 from gams_models.request import Request
 from greenshop.api.checking import read_with_schedule
+from greenshop.api.drafting import Draft, saved_goal
 from greenshop.api.instance import Instance
 from greenshop.api.result import Result, result_of
+from greenshop.api.watching import OnProgress, watched
 from greenshop.core import files
 from greenshop.core.errors import InputError
 from greenshop.core.faults import Faults
 from greenshop.core.options import Options
 from greenshop.core.schedule import Activity, shown
-from greenshop.core.schema import Column
+from greenshop.core.schema import Record
 from greenshop.core.search import Search
 from greenshop.problems import plant
 from greenshop.problems.plant import causes, placing
-from greenshop.problems.plant.reading.amounts import seconds_of
+from greenshop.problems.plant.editing import seconds_at
 from greenshop.problems.plant.replanning import Replanner, Update, updated
 from greenshop.search.driver import Driver
-from greenshop.workbook import cells, moments
-from greenshop.workbook.loading import load_sheets
-from greenshop.workbook.reading import find_sheet
 
 _SHARE_FOR_THE_OBJECTIVE = 0.65  # of the time limit; the rest is for moving little
 
 
 def replan(
-    result: files.PathLike,
+    result: files.PathLike | Draft,
     now: date | timedelta | float | str,
     *,
     stability: float = 1.0,
@@ -47,8 +47,10 @@ def replan(
     seed: int = 0,
     start: bool = True,
     progress: bool = False,
+    on_progress: OnProgress | None = None,
+    stop: threading.Event | None = None,
 ) -> Result:
-    """Plan a plant's result workbook again. What has begun by `now`, or is pinned, stays.
+    """Plan a plant's result workbook, or a `Draft`, again. What has begun by `now`, or is pinned, stays.
 
     Of the plans within `stability` percent of the best that is found, it takes the one that moves fewest operations.
     """
@@ -58,7 +60,7 @@ def replan(
     request, seconds = _goal(instance, result, objective, limits, notes), instance._seconds(time_limit)
     options = Options(method, model, solver, start, {}, seconds, threads, seed, progress)
     driver, deadline = Driver(plant.REPLANNING, instance._data, options), time.monotonic() + seconds
-    with driver.running():
+    with watched(instance, driver, on_progress, stop):
         old = plant.PROBLEM.check(instance._data, old_schedule)
         search = driver.attempt(request, _SHARE_FOR_THE_OBJECTIVE * seconds, None if old.violations else old)
         if search.best is None and not search.settled:
@@ -74,17 +76,15 @@ def replan(
 
 def _goal(
     instance: Instance,
-    path: files.PathLike,
+    result: files.PathLike | Draft,
     objective: str | None,
     limits: Mapping[str, float] | None,
     notes: list[str],
 ) -> Request:
     """What is not given is that of the old plan, as its Summary has it."""
-    summary = find_sheet(load_sheets(path), "Summary")
-    lines = {str(row.get(1)): row.get(2) for row in summary.rows.values()} if summary else {}
-    old_objective = lines["objective"] if lines.get("objective") in plant.PROBLEM.objectives else None
-    caps = {name: lines.get(f"limit on {name}") for name in plant.PROBLEM.objectives}
-    old_limits = {name: cap for name, cap in caps.items() if isinstance(cap, (int, float))}
+    if isinstance(result, Draft):
+        return instance._request(objective or result.objective, result.limits if limits is None else limits)
+    old_objective, old_limits = saved_goal(result)
     request = instance._request(
         objective or instance._content.settings["objective"] or old_objective, limits or old_limits
     )
@@ -103,7 +103,7 @@ def _move_little(
     objective, best, old = search.request.objective, search.value, driver.problem.check(driver.data, old_schedule)
     cap = min(best + abs(best) * stability / 100, search.request.limits.get(objective, float("inf")))
     request = Request("moves", {**search.request.limits, objective: cap})
-    known = driver.search(request, seconds)
+    known = driver.search(request, seconds, needs_proof=False)
     known.adopt(search.best)
     known.adopt(None if old.violations else old)
     steady = driver.attempt(request, seconds, known.best, needs_proof=False).best or search.best
@@ -118,21 +118,24 @@ def _move_little(
         )
 
 
-def _as_of(path: files.PathLike, written_now: object) -> tuple[Instance, list[Activity], list[str]]:
-    """The instance with `now`, Fixed and Progress written; the old schedule; and notes on what was freed."""
-    old, edited, schedule = read_with_schedule(path)
+def _old_plan(result: files.PathLike | Draft) -> tuple[Instance, Mapping[int, Record], list[Activity]]:
+    if isinstance(result, Draft):
+        return result.instance, *result._as_a_sheet()
+    old, edited, schedule = read_with_schedule(result)
     if not isinstance(old._data, PlantData):
-        raise InputError(f"{path}: replan is for plant workbooks, and this one is {old.problem}.")
+        raise InputError(f"{result}: replan is for plant workbooks, and this one is {old.problem}.")
     if edited is None:
-        raise InputError(
-            f"{path}: it has no Schedule sheet. Give the result of `greenshop solve` or of an earlier replan."
-        )
-    clock, now = old._data.clock, _step_of(old._data, written_now)
-    faults = Faults(os.fspath(path))
-    replanner, settings = (
-        Replanner(old._case, edited.records, schedule, faults),
-        {"now": clock.for_a_cell(clock.at(now))},
-    )
+        advice = "Give the result of `greenshop solve` or of an earlier replan."
+        raise InputError(f"{result}: it has no Schedule sheet. {advice}")
+    return old, edited.records, schedule
+
+
+def _as_of(result: files.PathLike | Draft, written_now: object) -> tuple[Instance, list[Activity], list[str]]:
+    """The instance with `now`, Fixed and Progress written; the old schedule; and notes on what was freed."""
+    old, records, schedule = _old_plan(result)
+    source, word = ("The plan", "Now") if isinstance(result, Draft) else (os.fspath(result), "--now")
+    clock, now, faults = old._data.clock, _step_of(old._data, written_now, word), Faults(source)
+    replanner, settings = Replanner(old._case, records, schedule, faults), {"now": clock.for_a_cell(clock.at(now))}
     update = replanner.update(now)
     instance = _with(old, settings, update, faults)
     # One whose setup has begun may be unable to start after all: its machine is down, or the one before it is late.
@@ -150,15 +153,12 @@ def _as_of(path: files.PathLike, written_now: object) -> tuple[Instance, list[Ac
     )
 
 
-def _step_of(data: PlantData, written: object) -> int:
-    try:
-        now = data.clock.up(seconds_of(data.clock, moments.read(written, Column("now", "", "moment"), False)))
-    except cells.BadCell as reason:
-        raise InputError(f"--now {reason}.") from None
+def _step_of(data: PlantData, written: object, word: str) -> int:
+    now = data.clock.up(seconds_at(data, written, word))
     if now < data.now:
         which = "the moment of the last replan" if data.now else "the plan's start"
         raise InputError(
-            f"--now is {data.clock.at(now):%Y-%m-%d %H:%M}, before {which}, {data.clock.at(data.now):%Y-%m-%d %H:%M}."
+            f"{word} is {data.clock.at(now):%Y-%m-%d %H:%M}, before {which}, {data.clock.at(data.now):%Y-%m-%d %H:%M}."
         )
     return now
 

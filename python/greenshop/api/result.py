@@ -13,6 +13,8 @@ from greenshop.core.errors import InputError
 from greenshop.core.outcome import Outcome
 from greenshop.core.search import Data, Search
 from greenshop.report import schedules, summary
+from greenshop.report.page import page
+from greenshop.report.view import view_of
 from greenshop.search.driver import Driver
 from greenshop.workbook import saving, style
 from greenshop.workbook.decimals import most_decimals
@@ -20,6 +22,7 @@ from greenshop.workbook.schedules import schedule_rows
 
 if TYPE_CHECKING:
     import pandas as pd
+    from openpyxl import Workbook
 
 
 @dataclass(frozen=True)
@@ -84,28 +87,42 @@ class Result(Outcome):
 
         A file at `path` that is not the same call's own untouched output is moved aside, and a warning is logged.
         """
-        target, book = files.check_output(path, [self._instance.path], (".xlsx",)), style.new_book()
-        picture = self._chart("png")
+        target = files.check_output(path, [self._instance.path], (".xlsx",))
+        return saving.save(self._book(), target, self._origin)
+
+    def _book(self) -> Workbook:
+        book, picture = style.new_book(), self._chart("png")
         if own := self._instance._problem.presentation:
             own.add_sheets(book, self, self._instance._case, picture)
         else:
             summary.add_summary(book, self, self._instance._case)
             schedules.add_schedule(book, self._activities, self._machines, self._instance._content, picture)
         self._instance._add_sheets(book)
-        return saving.save(book, target, self._origin)
+        return book
 
     def plot(self, path: files.PathLike) -> Path:
-        """Write the Gantt chart as .png, .svg or .pdf. Returns where it went, as `save` does."""
+        """Write the Gantt chart as .png, .svg or .pdf, or the report as .html. Returns its path, as `save` does."""
         target = files.check_output(path, [self._instance.path], files.PLOT_SUFFIXES)
-        return files.write_somewhere(target, self._chart(target.name.lower()[-3:]))
+        kind = target.name.lower().rpartition(".")[2]
+        return files.write_somewhere(target, page(self.view()) if kind == "html" else self._chart(kind))
+
+    def view(self) -> dict[str, Any]:
+        """What the report shows, for greenshop's own scripts. Its layout may change; programs should use `to_dict`."""
+        self._require_a_schedule()
+        return view_of(self, self._instance._case)
+
+    def _require_a_schedule(self) -> float:
+        """Returns its value."""
+        if self.value is None:
+            raise InputError(f"There is no schedule to write: the status is {self.status}.")
+        return self.value
 
     def _chart(self, kind: str) -> bytes:
         from greenshop.report.gantt import Gantt
 
-        if self.value is None:
-            raise InputError(f"There is no schedule to write: the status is {self.status}.")
+        number = self._require_a_schedule()
         limits = self._instance._problem.power_limits
-        value = f"{round(self.value, most_decimals([self.value])):.15g} {self._instance._case.unit_of(self.objective)}"
+        value = f"{round(number, most_decimals([number])):.15g} {self._instance._case.unit_of(self.objective)}"
         title = f"{self.problem}: {self.objective} {value.strip()} ({self.status})"
         if own := self._instance._problem.presentation:
             return own.draw(self, self._instance._case, title, kind)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Mapping
 
 from greenshop.api.instance import Book, as_instance
 from greenshop.api.result import Result, result_of
+from greenshop.api.watching import OnProgress, watched
 from greenshop.core.options import Options
 from greenshop.search.driver import Driver
 
@@ -25,12 +27,17 @@ def solve(
     events: int | None = None,
     delta_n: int | None = None,
     progress: bool = False,
+    on_progress: OnProgress | None = None,
+    stop: threading.Event | None = None,
 ) -> Result:
-    """Find the best schedule for a workbook or an `Instance`. Ctrl-C stops the search and keeps the best so far."""
+    """Find the best schedule for a workbook or an `Instance`.
+
+    Ctrl-C, or setting the event `stop`, ends the search and keeps the best so far. `on_progress` is given a `Progress`.
+    """
     instance = as_instance(book)
     request, seconds = instance._request(objective, limits), instance._seconds(time_limit)
     model_options = {"events": events, "delta_n": delta_n}
     options = Options(method, model, solver, start, model_options, seconds, threads, seed, progress)
     driver = Driver(instance._problem, instance._data, options)
-    with driver.running():
+    with watched(instance, driver, on_progress, stop):
         return result_of(instance, driver.solve(request, seconds), driver)

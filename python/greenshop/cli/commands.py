@@ -246,6 +246,16 @@ def pareto(
     delivery.deliver(front, bool(front.points), printing.front)
 
 
+@app.command("app")
+def serve(
+    book: Annotated[Path | None, Argument(help="A workbook to open.", metavar="[BOOK]", show_default=False)] = None,
+    port: Annotated[int | None, Option(help="The port to listen on; a free one if left out.")] = None,
+    no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
+) -> None:
+    """Open a page in your browser to solve, explore and adjust plans. Ctrl-C ends it."""
+    greenshop.serve(book, port=port, browser=not no_browser)
+
+
 @app.command()
 def check(book: o.Book, json: o.Json = False) -> None:
     """List the faults of a workbook, or the rules that its edited schedule breaks."""

@@ -35,7 +35,9 @@ Events = Annotated[int | None, Option(help="flexible-jobshop m1: the number of e
 DeltaN = Annotated[
     int | None, Option(help="flexible-jobshop m1: how many further events a task may span; 0 if left out.")
 ]
-Plot = Annotated[Path | None, Option(metavar="FILE", help="Also write the chart as .png, .svg or .pdf.")]
+Plot = Annotated[
+    Path | None, Option(metavar="FILE", help="Also write the chart as .png, .svg or .pdf, or a report as .html.")
+]
 Json = Annotated[bool, Option("--json", help="Print one JSON object on standard output.")]
 
 

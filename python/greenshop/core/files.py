@@ -17,7 +17,7 @@ from pathlib import Path
 from greenshop.core.errors import InputError
 
 PathLike = str | os.PathLike[str]
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".html")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 _MOST_TEXT_BYTES = 1_000_000_000
 LOG = logging.getLogger("greenshop")  # unless a program says otherwise, Python prints its warnings on standard error

@@ -82,6 +82,9 @@ class Presentation(Protocol[Data]):
     def draw(self, outcome: Outcome, case: Case[Data], title: str, kind: str) -> bytes:
         """The chart as png, svg or pdf."""
 
+    def timeline(self, outcome: Outcome, case: Case[Data]) -> dict[str, Any]:
+        """The figures, lanes, jobs, bars and panels of `report.view`."""
+
 
 @dataclass(frozen=True)
 class Problem(Generic[Data]):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 import threading
 import time
@@ -94,7 +95,7 @@ class Search(Generic[Data]):
 
     @property
     def stop(self) -> threading.Event:
-        """Set by Ctrl-C."""
+        """Set by Ctrl-C, or by the caller."""
         return self.run.stop
 
     @property
@@ -169,6 +170,11 @@ class Search(Generic[Data]):
                 if self.on_better is not None:
                     self.on_better(self.value)
         return True
+
+    def snapshot(self) -> Search[Data]:
+        """A copy whose schedule and value agree, while other threads go on."""
+        with self._lock:
+            return copy.copy(self)
 
     def expect(self, value: float) -> None:
         """A schedule of that value is on its way."""

@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import itertools
 import math
-import re
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -19,6 +17,7 @@ from greenshop.core.schedule import Activity
 from greenshop.report import figures
 from greenshop.report.chart_labels import ShortNames, inches
 from greenshop.report.figures import BLUE, PALETTE, RED
+from greenshop.report.lanes import in_natural_order, joined_operations, lane_of
 
 # Sizes are in inches, and those of letters in points.
 _WIDTH, _TITLE, _POWER_HEIGHT, _AXIS, _LEGEND_LINE, _RIGHT = 12.0, 0.55, 1.2, 0.4, 0.24, 0.4
@@ -44,9 +43,9 @@ class Gantt:
         self, schedule: Sequence[Activity], machines: Sequence[str], limits: Limits | None, units: Mapping[str, str]
     ) -> None:
         self.schedule, self.limits, self.units = schedule, limits, units
-        self.lanes = list(machines) or _in_natural_order(map(_lane, schedule))
+        self.lanes = list(machines) or in_natural_order(map(lane_of, schedule))
         self.level = {lane: at for at, lane in enumerate(self.lanes)}
-        self.operations = _operations(schedule)
+        self.operations = joined_operations(schedule)
         self.job_names = ShortNames(str(row.job) for row in self.operations)
         makespan = max(activity.end for activity in schedule) or 1.0
         self.due = [row for row in self.operations if 0 <= row.details.get("due_date", -1) <= 1.3 * makespan]
@@ -57,7 +56,7 @@ class Gantt:
 
     def _band_count(self, shares_one_machine: bool) -> int:
         """Enough for a lane not to be crowded, and for most bars to be wide enough for a name."""
-        crowd = len(self.operations) if shares_one_machine else max(Counter(map(_lane, self.operations)).values())
+        crowd = len(self.operations) if shares_one_machine else max(Counter(map(lane_of, self.operations)).values())
         narrow = np.quantile([row.duration for row in self.operations if row.duration > 0] or [self.end], 0.1)
         for_names = min(_NARROWEST_NAMED_BAR * self.end / narrow / (_WIDTH - 1.5), crowd / 8)
         wanted = math.ceil(max(crowd / _BARS_PER_BAND, for_names))
@@ -109,8 +108,8 @@ class Gantt:
             palette = {"late": PALETTE[1], "on time": PALETTE[0]}
         else:
             keys = [str(row.speed or row.job) for row in self.operations]
-            palette = dict(zip(_in_natural_order(keys), itertools.cycle(PALETTE)))
-        listed = _in_natural_order(keys) if len(palette) <= len(PALETTE) else []
+            palette = dict(zip(in_natural_order(keys), itertools.cycle(PALETTE)))
+        listed = in_natural_order(keys) if len(palette) <= len(PALETTE) else []
         names = ShortNames(listed).within(_LONGEST_NAME, _AXIS_LETTERS)
         legend: list[Any] = [Patch(facecolor=palette[key], edgecolor="#333333", label=names[key]) for key in listed]
         kinds = {row.kind for row in self.schedule}
@@ -135,11 +134,11 @@ class Gantt:
         faces = [colours[at] for at in seen]
         self._add_boxes(axes, [self.operations[at] for at in seen], _BAR, facecolor=faces, edgecolor="#333333")
         if due := [row for row in self.due if begin <= row.details["due_date"] <= end]:
-            marks = [row.details["due_date"] for row in due], [self.level[_lane(row)] - 0.46 for row in due]
+            marks = [row.details["due_date"] for row in due], [self.level[lane_of(row)] - 0.46 for row in due]
             axes.plot(*marks, "kv", markersize=5, clip_on=False)
 
     def _add_boxes(self, axes: Any, rows: Sequence[Activity], tall: float, **look: Any) -> None:
-        start, end, level = np.array([(row.start, row.end, self.level[_lane(row)]) for row in rows]).reshape(-1, 3).T
+        start, end, level = np.array([(row.start, row.end, self.level[lane_of(row)]) for row in rows]).reshape(-1, 3).T
         low, high = level - tall / 2, level + tall / 2
         corners: Any = np.transpose([(start, low), (end, low), (end, high), (start, high)], (2, 0, 1))
         axes.add_collection(PolyCollection(corners, linewidth=0.6, **look), autolim=False)
@@ -155,7 +154,7 @@ class Gantt:
                 self.has_cut_names |= name != row.job
                 ink = "white" if colour in (BLUE, RED) else "black"
                 look = {"color": ink, "rotation": rotation, "fontsize": points, "ha": "center", "va": "center"}
-                axes.text((first + last) / 2, self.level[_lane(row)], name, **look)
+                axes.text((first + last) / 2, self.level[lane_of(row)], name, **look)
 
     def _explain_cut_names(self, chart: Any, height: float, room: float) -> None:
         caption = f"Short bars leave out “{self.job_names.shared_start}”."
@@ -175,22 +174,3 @@ class Gantt:
         peak = max(float(drawn.max()), 1e-9)
         axes.set_ylim(0, 1.12 * max([peak, *(limit for _, limit in shown if limit <= 5 * peak)]))
         axes.set_ylabel(self._with_unit("power"))
-
-
-def _lane(activity: Activity) -> str:
-    return str(activity.details.get("class", activity.machine))
-
-
-def _in_natural_order(names: Iterable[str]) -> list[str]:
-    """J2 before J10."""
-    return sorted(set(names), key=lambda name: (re.sub(r"\d+", lambda digits: digits[0].zfill(12), name), name))
-
-
-def _operations(schedule: Sequence[Activity]) -> list[Activity]:
-    """Process rows, with the sub-operations of one operation joined."""
-    joined: dict[tuple[Any, ...], Activity] = {}
-    for row in schedule:
-        if row.kind == "process":
-            first = joined.get((row.job, row.operation))
-            joined[row.job, row.operation] = row if first is None else replace(first, end=row.end)
-    return list(joined.values())

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import atexit
+import functools
 import hashlib
 import importlib
 import os
@@ -18,6 +20,7 @@ from greenshop.core.search import Data, Search
 
 _SILENT_SECONDS = 10  # after which a compiling process is taken to have died
 _is_compiling: dict[str, Callable[[], bool]] = {}
+_processes: list[tuple[subprocess.Popen[bytes], ModuleType]] = []
 _lock = threading.Lock()
 
 
@@ -43,6 +46,21 @@ def prepare(name: str) -> None:
                 command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment, start_new_session=True
             )
             _is_compiling[name] = lambda: process.poll() is None
+            _processes.append((process, module))
+
+
+@functools.cache
+def end_with_this_program() -> None:
+    """Compiling usually outlives a short command, so that the next one finds the kernels ready."""
+    atexit.register(_end_processes)
+
+
+def _end_processes() -> None:
+    for process, module in _processes:
+        if process.poll() is None:
+            process.kill()
+            process.wait()
+            _sign_of_life(module).unlink(missing_ok=True)
 
 
 def wait_for(name: str, search: Search[Data]) -> bool:

@@ -17,7 +17,7 @@ from greenshop.core.schedule import Verdict, shown, tidy
 from greenshop.core.search import Data, Run, Search
 from greenshop.core.version import __version__
 from greenshop.search.choosing import ChosenModel, resolved, tuned
-from greenshop.search.progress import Progress, stopping_on_interrupt
+from greenshop.search.progress import ProgressLine, stopping_on_interrupt
 
 _LEAST_TIE_SECONDS, _LEAST_ATTEMPT_SECONDS = 5.0, 0.05
 _TIE_SHARE = 0.04  # of the time limit, which a thorough method keeps for breaking ties
@@ -32,7 +32,7 @@ class Driver(Generic[Data]):
         self, problem: Problem[Data], data: Data, options: Options, chosen: ChosenModel[Data] | None = None
     ) -> None:
         self.problem, self.data = problem, data
-        self.began, self.progress = time.monotonic(), Progress()
+        self.began, self.progress = time.monotonic(), ProgressLine()
         self.options, self.chosen = (options, chosen) if chosen else resolved(problem, data, options)
         self.method: Method[Data] | None = None if self.chosen else problem.methods[str(self.options.method)]
         self.run = Run(self.options)
@@ -170,7 +170,7 @@ class Driver(Generic[Data]):
 
 def _notes(search: Search[Data]) -> list[str]:
     """With no schedule, there is always one that says why."""
-    notes = [*search.notes, *["The search was stopped with Ctrl-C."] * search.stop.is_set()]
+    notes = [*search.notes, *["The search was stopped with Ctrl-C or Stop."] * search.stop.is_set()]
     if search.best is None and search.failed_check:
         return [*notes, f"A schedule was found, but it failed its check: {search.failed_check}"]
     if search.best is not None or notes:

@@ -17,16 +17,18 @@ from greenshop.core.search import Search
 _SOLVERS_INFINITY = 1e29
 
 
-class Progress:
+class ProgressLine:
     """Rewrites one line on a terminal, and prints one now and then anywhere else."""
 
     def __init__(self) -> None:
         self.search: Search[Any] | None = None
+        self.leading: Search[Any] | None = None  # the last one that was not breaking ties
         self.prefix = ""
         self._began = time.monotonic()
 
     def watch(self, search: Search[Any]) -> None:
         self.search = search
+        self.leading = search if search.needs_proof else self.leading
 
     def line(self) -> str:
         elapsed, search = f"{time.monotonic() - self._began:6.1f} s  {self.prefix}", self.search

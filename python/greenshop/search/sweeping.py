@@ -59,7 +59,7 @@ class Sweep(Generic[Data]):
         """Returns whether the front is complete; the notes say why not."""
         through = self._bisect() if len(self.objectives) == 2 else self._grid()
         if self.driver.run.stop.is_set() and not through:
-            self.notes.append("Ctrl-C stopped the sweep, so points may be missing.")
+            self.notes.append("Ctrl-C or Stop ended the sweep, so points may be missing.")
         elif not through and not self.notes:
             self.notes.append(_TIMED_OUT)
         if not self.all_proven:

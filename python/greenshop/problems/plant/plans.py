@@ -70,3 +70,13 @@ def as_earlier(data: PlantData, otherwise: Plan) -> Plan:
             if start < len(data.timeline) and calendar.before[start] + data.rows[row].length <= len(calendar.steps):
                 plan.row[at], plan.start[at] = row, start
     return plan
+
+
+def stretches(steps: np.ndarray) -> list[tuple[int, int]]:
+    """Each run of consecutive steps, as its first and its end."""
+    breaks = np.flatnonzero(np.diff(steps) > 1)
+    return (
+        list(zip(steps[np.append(0, breaks + 1)].tolist(), (steps[np.append(breaks, -1)] + 1).tolist(), strict=True))
+        if len(steps)
+        else []
+    )

@@ -13,10 +13,14 @@ from greenshop.core.faults import Faults
 from greenshop.core.problem import Case
 from greenshop.core.schedule import Activity, shown
 from greenshop.core.schema import Content, Record
+from greenshop.problems.plant.editing import Key, row_on
 from greenshop.problems.plant.reading.amounts import seconds_of
 
-Key = tuple[str, float]  # an order and the number of one of its operations
 _NOT_A_MARK = ("no", "n", "false", "0", "-", "nein")
+
+
+def is_a_pin(mark: str | None) -> bool:
+    return mark is not None and mark.casefold() not in _NOT_A_MARK
 
 
 @dataclass
@@ -66,7 +70,7 @@ class Replanner:
             record, start = self.records[activity.row or 0], self._step(activity.start)
             if key not in self.data.numbers:
                 continue  # its order has been deleted, or Progress says that it is done
-            is_pinned = record["pin"] is not None and record["pin"].casefold() not in _NOT_A_MARK
+            is_pinned = is_a_pin(record["pin"])
             if record["done"] is not None and (record["done"] < 1 or start >= now):
                 self._take_share(update, key, record["done"], now)
             elif start < now:
@@ -91,13 +95,8 @@ class Replanner:
         return f"{key[0]}, operation {shown(key[1])}"
 
     def _row(self, key: Key) -> Row | None:
-        activity, rows = self.process[key], self.data.operations[self.data.numbers[key]].rows
-        there = [
-            self.data.rows[row]
-            for row in rows
-            if self.data.machines[self.data.rows[row].machine].name == activity.machine
-        ]
-        return min(there, key=lambda row: row.mode != activity.mode, default=None)
+        activity = self.process[key]
+        return row_on(self.data, self.data.numbers[key], activity.machine, activity.mode)
 
     def _is_corrected(self, key: Key, column: str) -> bool:
         """A sheet that lacks the planned times is taken at its word."""

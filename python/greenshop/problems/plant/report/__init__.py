@@ -12,8 +12,10 @@ from greenshop.core.problem import Case
 from greenshop.core.schedule import Activity
 from greenshop.core.schema import Record, Table
 from greenshop.problems.plant.report import dispatch, schedule, sheets, summary
+from greenshop.problems.plant.report.timeline import Timeline
 from greenshop.problems.plant.report.view import View
 from greenshop.report.schedules import add_picture
+from greenshop.report.view import Values
 
 
 class PlantPresentation:
@@ -42,3 +44,6 @@ class PlantPresentation:
         from greenshop.problems.plant.report.chart import Chart  # it loads matplotlib, which is slow
 
         return Chart(View(case, outcome._activities)).draw(title, kind)
+
+    def timeline(self, outcome: Outcome, case: Case[PlantData]) -> Values:
+        return Timeline(outcome, case).values()

@@ -19,6 +19,7 @@ from matplotlib.patches import Patch
 
 from gams_models.plant.clock import DAY, HOUR
 from greenshop.problems.plant.metering import Run
+from greenshop.problems.plant.plans import stretches
 from greenshop.problems.plant.report.view import View
 from greenshop.report import figures
 from greenshop.report.chart_labels import ShortNames, inches
@@ -50,23 +51,13 @@ _LOOKS = {
 Box = tuple[int, int, int]  # a machine, and the first step and the end of a stretch
 
 
-def _stretches(steps: np.ndarray) -> list[tuple[int, int]]:
-    """Each run of consecutive steps, as its first and its end."""
-    breaks = np.flatnonzero(np.diff(steps) > 1)
-    return (
-        list(zip(steps[np.append(0, breaks + 1)].tolist(), (steps[np.append(breaks, -1)] + 1).tolist(), strict=True))
-        if len(steps)
-        else []
-    )
-
-
 class Chart:
     def __init__(self, view: View) -> None:
         self.view, self.data, self.clock, self.runs = view, view.data, view.clock, view.meter.runs
         self.end = min(math.ceil(max(view.meter.done) * 1.01), len(self.data.timeline))
         self.names = ShortNames(order.name for order in self.data.orders)
         self.bars = [
-            (run, stretch) for run in self.runs for stretch in _stretches(run.working) or [(run.start, run.end)]
+            (run, stretch) for run in self.runs for stretch in stretches(run.working) or [(run.start, run.end)]
         ]
         self.bands = self._bands()
         self.end = min(math.ceil(self.bands[-1][1]), len(self.data.timeline))
@@ -85,11 +76,11 @@ class Chart:
         for machine in numbers.values():
             calendar = self.data.timeline.of(machine)
             for name, holds in (("closed", ~calendar.on_shift), ("down", calendar.on_shift & ~calendar.is_open)):
-                boxes[name] += [(machine, *stretch) for stretch in _stretches(np.flatnonzero(holds[: self.end]))]
+                boxes[name] += [(machine, *stretch) for stretch in stretches(np.flatnonzero(holds[: self.end]))]
         for one in (one for one in self.view.schedule if one.kind in ("setup", "standby")):
             calendar = self.data.timeline.of(numbers[one.machine])
             first, last = (calendar.before[self.view.step_of(time)] for time in (one.start, one.end))
-            boxes[one.kind] += [(numbers[one.machine], *stretch) for stretch in _stretches(calendar.steps[first:last])]
+            boxes[one.kind] += [(numbers[one.machine], *stretch) for stretch in stretches(calendar.steps[first:last])]
         for run, stretch in self.bars:
             boxes[self._look_of(run)].append((run.row.machine, *stretch))
         return {name: found for name, found in boxes.items() if found}

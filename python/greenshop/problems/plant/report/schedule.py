@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from openpyxl import Workbook
 from openpyxl.comments import Comment
@@ -14,6 +14,7 @@ from gams_models.plant.data import NONE, PlantData
 from greenshop.core.problem import Row
 from greenshop.core.schedule import KINDS, Activity, tidy
 from greenshop.core.schema import Column, Record, Table
+from greenshop.problems.plant.editing import Key, key_of
 from greenshop.problems.plant.reading.amounts import seconds_of
 from greenshop.problems.plant.report.view import View
 from greenshop.workbook import style
@@ -121,6 +122,34 @@ def add_schedule(book: Workbook, view: View) -> None:
         else:
             sheet.cell(number, 1).font = _GREY
     sheet.freeze_panes = f"{get_column_letter(_HEADER.index('mode') + 1)}2"
+
+
+def add_unchecked(book: Workbook, data: PlantData, schedule: Sequence[Activity]) -> None:
+    """A plan that breaks rules has only the columns that are read back."""
+
+    def cell(time: float) -> object:
+        return data.clock.for_a_cell(data.clock.moment(time * data.clock.unit)) if math.isfinite(time) else None
+
+    rows = [
+        [one.kind, one.job, one.operation, one.machine, one.mode, *times, None, None, *times]
+        for one in schedule
+        for times in [(cell(one.start), cell(one.end))]
+    ]
+    style.add_table(book, SCHEDULE.name, [column.name for column in SCHEDULE.columns], rows, filters=True)
+
+
+def add_marks(book: Workbook, schedule: Sequence[Activity], marks: Mapping[Key, Mapping[str, object]]) -> None:
+    """Puts back what a planner had typed beside these activities on an earlier Schedule sheet."""
+    sheet = book[SCHEDULE.name]
+    header = [cell.value for cell in sheet[1]]
+    for number, one in enumerate(schedule, 2):
+        for name, value in marks.get(key_of(one), {}).items() if one.kind == "process" else ():
+            if name in ("done", *_PLANNED):
+                cell = sheet.cell(number, header.index(name) + 1)
+                cell.value = None
+                style.put(sheet, number, cell.column, value)
+        if one.kind == "process":
+            sheet.cell(number, header.index("done") + 1).number_format = "0%"
 
 
 def add_schedules(book: Workbook, points: Sequence[View]) -> None:

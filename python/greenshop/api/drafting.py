@@ -1,0 +1,210 @@
+"""A plant's plan, changed by hand."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from gams_models.plant.data import NONE, PlantData
+from greenshop.api.checking import read_with_schedule
+from greenshop.api.instance import Instance
+from greenshop.api.result import Result
+from greenshop.core import files
+from greenshop.core.errors import InputError
+from greenshop.core.faults import Faults
+from greenshop.core.measures import loosened
+from greenshop.core.schedule import Activity, Verdict, Violation, shown, tidy
+from greenshop.core.schema import Content, Record
+from greenshop.problems import plant
+from greenshop.problems.plant import editing
+from greenshop.problems.plant.editing import Key, key_of
+from greenshop.problems.plant.replanning import is_a_pin
+from greenshop.problems.plant.report import schedule as schedule_sheet
+from greenshop.report import summary
+from greenshop.report.page import page
+from greenshop.report.view import view_of
+from greenshop.workbook import saving, style
+from greenshop.workbook.loading import load_sheets
+from greenshop.workbook.reading import find_sheet
+
+Moment = date | timedelta | float | str
+_MARKS = ("done", "start", "end", "planned start", "planned end")  # together they tell a replan what really happened
+
+
+@dataclass(frozen=True)
+class Draft:
+    """A plant's plan that can be changed, made by `edit` or `read_draft`. It may break rules.
+
+    Each change returns a new draft. A moment is a date and time, such text, or a number of time units after the start.
+    """
+
+    instance: Instance  # with the pins and downtimes that were added
+    objective: str
+    limits: Mapping[str, float]
+    _activities: tuple[Activity, ...] = field(repr=False)
+    _marks: Mapping[Key, Mapping[str, Any]] = field(repr=False)
+
+    @property
+    def violations(self) -> tuple[str, ...]:
+        """The rules and limits that it breaks."""
+        return tuple(violation.message for violation in self._broken)
+
+    @property
+    def measures(self) -> dict[str, float]:
+        """Empty if it breaks a rule of the plant."""
+        return {name: tidy(value) for name, value in self._verdict.measures.items() if name in plant.PROBLEM.objectives}
+
+    def move(self, order: str, operation: float, start: Moment, machine: str | None = None) -> Draft:
+        """Start an operation at the time step nearest to `start`. Nothing else moves, and a pin moves with it."""
+        key = order, operation
+        old = editing.changeable(self._data, self._activities, key)
+        editing.require_machine(self._data, machine or old.machine)
+        is_pinned = self._data.operations[self._data.numbers[key]].fixed_start != NONE
+        free = self.pin(order, operation, False) if is_pinned else self
+        new = editing.placed(free._data, old, machine or old.machine, editing.step_to_start_at(free._data, start))
+        others = (one for one in self._shown if key_of(one) != key and one.kind in ("process", "setup"))
+        marks = {**self._marks, key: {"done": self._marks.get(key, {}).get("done")}}
+        moved = replace(free, _activities=(*others, new), _marks=marks)
+        return moved.pin(order, operation) if is_pinned else moved
+
+    def pin(self, order: str, operation: float, pinned: bool = True) -> Draft:
+        """Keep an operation's machine and start in every later `solve` and `replan`, or free it again."""
+        activity, content = editing.changeable(self._data, self._activities, (order, operation)), self.instance._content
+        if pinned:
+            return self._with(editing.with_pin(content, self._data, activity))
+        return self._with(editing.without_pin(content, (order, operation)))
+
+    def add_downtime(self, machine: str | None, start: Moment, end: Moment) -> Draft:
+        """Close a machine, or with None all of them. No operation moves until a `replan`."""
+        return self._with(editing.with_downtime(self.instance._content, self._data, machine, start, end))
+
+    def for_instance(self, instance: Instance) -> Draft:
+        """The same plan under other input with the same start and time unit, such as new prices."""
+        if not isinstance(instance._data, PlantData) or instance._data.clock != self._data.clock:
+            raise InputError("A plan fits only a plant with the same start, time zone, time unit and time step.")
+        return replace(self, instance=instance, _activities=self._shown)
+
+    def save(self, path: files.PathLike) -> Path:
+        """As `Result.save`. If it breaks rules, the workbook lists them, beside only the schedule and the input."""
+        target = files.check_output(path, [self.instance.path], (".xlsx",))
+        if self._broken:
+            book = style.new_book()
+            lines: list[summary.Line] = [("objective", self.objective, "")]
+            lines += [(f"limit on {name}", cap, "") for name, cap in self.limits.items()]
+            lines += [("broken rule", "", message) for message in self.violations]
+            summary.add_lines(book, "A draft that breaks rules: not for the shop floor", lines, self.instance._case)
+            schedule_sheet.add_unchecked(book, self._data, self._shown)
+            self.instance._add_sheets(book)
+        else:
+            book = self._result._book()
+        schedule_sheet.add_marks(book, self._shown, self._marks)
+        # Hand work is never replaced, so no later draft may take this file for its own.
+        return saving.save(book, target, f"draft {self.instance._origin} {self.instance._content.tables} {self._shown}")
+
+    def plot(self, path: files.PathLike) -> Path:
+        """As `Result.plot`. A draft that breaks rules is drawn only as .html, which marks them."""
+        if not self._broken:
+            return self._result.plot(path)
+        return files.write_somewhere(files.check_output(path, [self.instance.path], (".html",)), page(self.view()))
+
+    def view(self) -> dict[str, Any]:
+        """As `Result.view`."""
+        return view_of(self._result, self.instance._case, self._broken)
+
+    @property
+    def _data(self) -> PlantData:
+        return self.instance._data
+
+    @cached_property
+    def _verdict(self) -> Verdict:
+        return plant.PROBLEM.check(self._data, self._activities)
+
+    @property
+    def _shown(self) -> tuple[Activity, ...]:
+        """With its setups and gaps worked out afresh, if that can be done."""
+        return tuple(self._verdict.schedule) or self._activities
+
+    @property
+    def _broken(self) -> list[Violation]:
+        values = self.measures
+        over = {name: cap for name, cap in self.limits.items() if name in values and values[name] > loosened(cap)}
+        limits = [Violation(f"The {name} is {shown(values[name])}; its limit is {shown(over[name])}.") for name in over]
+        return [*self._verdict.violations, *limits]
+
+    @property
+    def _result(self) -> Result:
+        measures = {} if self._broken else self.measures
+        return Result(
+            problem=self.instance.problem,
+            status="feasible" if measures else "unknown",
+            objective=self.objective,
+            value=measures.get(self.objective),
+            bound=None,
+            measures=measures,
+            parts={name: tidy(value) for name, value in self._verdict.parts.items()},
+            notes=tuple(plant.PROBLEM.remarks(self._data, self._verdict)) if measures else (),
+            solver="changed by hand",
+            options={"limits": dict(self.limits)} if self.limits else {},
+            seconds=0,
+            _activities=self._shown,
+            _instance=self.instance,
+            _origin="draft",
+        )
+
+    def _with(self, content: Content) -> Draft:
+        faults = Faults("The change")
+        make_data = plant.PROBLEM.read(content, faults)
+        faults.raise_any()
+        data = make_data()
+        faults.raise_any()
+        return self.for_instance(replace(self.instance, _content=content, _data=data))
+
+    def _as_a_sheet(self) -> tuple[dict[int, Record], list[Activity]]:
+        """The rows by their numbers, and the activities on them, as a replan would read them."""
+        names = [column.name for column in schedule_sheet.SCHEDULE.columns]
+        blank, places = dict.fromkeys(names), dict.fromkeys(names, "Schedule")
+        activities = [replace(one, row=number) for number, one in enumerate(self._shown, 2)]
+        rows = enumerate(activities, 2)
+        return {
+            row: Record(blank | dict(self._marks.get(key_of(one), {})), places, row) for row, one in rows
+        }, activities
+
+
+def edit(result: Result) -> Draft:
+    """Begin to change a plant's result by hand."""
+    if not isinstance(result._instance._data, PlantData):
+        raise InputError(f"Only a plant's plan can be edited, and this one is {result.problem}.")
+    result._require_a_schedule()
+    return Draft(result._instance, result.objective, result.options.get("limits", {}), result._activities, {})
+
+
+def read_draft(path: files.PathLike, *, name: str | None = None) -> Draft | None:
+    """The plan on a plant's Schedule sheet, with what was typed there; None for any other workbook."""
+    instance, edited, activities = read_with_schedule(path, name, only_of=plant.PROBLEM.name)
+    if edited is None:
+        return None
+    objective, limits = saved_goal(path)
+    request = instance._request(instance._content.settings["objective"] or objective, limits)
+    records = {key_of(one): edited.records[one.row or 0] for one in activities if one.kind == "process"}
+    marks = {key: {mark: record[mark] for mark in _MARKS} for key, record in records.items()}
+    data, content = instance._data, instance._content
+    for one in (one for one in activities if one.kind == "process" and key_of(one) in data.numbers):
+        if (pin := records[key_of(one)]["pin"]) is not None and not data.is_history(data.numbers[key_of(one)]):
+            content = (
+                editing.with_pin(content, data, one) if is_a_pin(pin) else editing.without_pin(content, key_of(one))
+            )
+    draft = Draft(instance, request.objective, request.limits, tuple(activities), marks)
+    return draft if content is instance._content else draft._with(content)
+
+
+def saved_goal(path: files.PathLike) -> tuple[str | None, dict[str, float]]:
+    """The objective and the limits on a result's Summary."""
+    sheet = find_sheet(load_sheets(path), "Summary")
+    lines = {str(row.get(1)): row.get(2) for row in sheet.rows.values()} if sheet else {}
+    caps = {name: lines.get(f"limit on {name}") for name in plant.PROBLEM.objectives}
+    objective = lines["objective"] if lines.get("objective") in plant.PROBLEM.objectives else None
+    return objective, {name: cap for name, cap in caps.items() if isinstance(cap, (int, float))}

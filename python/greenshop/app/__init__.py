@@ -1,0 +1,1 @@
+"""`greenshop app`: a page on the user's own computer. It calls only the public API."""

@@ -1,0 +1,130 @@
+"""The page's requests, and the guard that each must pass. No request names a path."""
+
+from __future__ import annotations
+
+import importlib.util
+import json
+import logging
+import secrets
+from pathlib import Path
+from string import Template
+from typing import Any
+
+from flask import Flask, Response, abort, jsonify, request
+from werkzeug.exceptions import HTTPException
+
+import greenshop
+from greenshop.app import fields
+from greenshop.app.state import located, state_of
+from greenshop.app.workspace import Download, Workspace
+
+MOST_UPLOAD_BYTES = 100_000_000
+_WEB = Path(__file__).with_name("web")
+_SHARED = Path(greenshop.__file__).parent / "report" / "web"
+_HEADERS = {
+    "Content-Security-Policy": "default-src 'none'; script-src 'self'; style-src 'self' 'unsafe-inline'; "
+    "img-src data:; connect-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'",
+    "Cache-Control": "no-store",
+    "Referrer-Policy": "same-origin",
+    "X-Content-Type-Options": "nosniff",
+}
+
+
+def make_app(workspace: Workspace, key: str, port: int) -> Flask:
+    app = Flask(__name__, static_folder=None)
+    app.config["MAX_CONTENT_LENGTH"] = MOST_UPLOAD_BYTES
+    app.json.sort_keys = False  # type: ignore[attr-defined]
+    _add_guards(app, key, port)
+    _add_page(app, workspace, key)
+    _add_actions(app, workspace)
+    return app
+
+
+def _add_guards(app: Flask, key: str, port: int) -> None:
+    hosts = {f"{name}:{port}".removesuffix(":80") for name in ("127.0.0.1", "localhost")}
+
+    @app.before_request
+    def guard() -> None:
+        """Other programs lack the key. Other sites, also by a name that leads here, send another Host or Origin."""
+        host = request.headers.get("Host")
+        if host not in hosts or request.headers.get("Origin", f"http://{host}") != f"http://{host}":
+            abort(403, "This page answers only at the address that greenshop printed.")
+        if not secrets.compare_digest(request.args.get("key", "").encode(), key.encode()):
+            abort(403, "The key is missing or wrong. Use the whole address that greenshop printed.")
+
+    @app.after_request
+    def add_headers(response: Response) -> Response:
+        response.headers.update(_HEADERS)
+        return response
+
+    @app.errorhandler(Exception)
+    def tell(error: Exception) -> Response | HTTPException:
+        if isinstance(error, HTTPException):
+            return error
+        is_expected = isinstance(error, greenshop.InputError)
+        if not is_expected:
+            logging.getLogger("greenshop").error("A request failed.", exc_info=error)
+        faults = error.faults if isinstance(error, greenshop.InputError) else [f"greenshop failed: {error!r}"]
+        response = jsonify(faults=[located(fault) for fault in faults])
+        response.status_code = 400 if is_expected else 500
+        return response
+
+
+def _add_page(app: Flask, workspace: Workspace, key: str) -> None:
+    shared = [
+        Path(str(getattr(importlib.util.find_spec(package), "origin", ""))).parent / path
+        for package, path in json.loads((_SHARED / "scripts.json").read_text(encoding="utf-8"))
+    ]
+    scripts = [*shared, *(_WEB / name for name in ("server.js", "messages.js", "forms.js", "app.js"))]
+    assets = {path.name: path for path in (*scripts, _SHARED / "viewer.css", _WEB / "app.css")}
+
+    @app.get("/")
+    def page() -> str:
+        tags = "\n".join(f'<script src="assets/{path.name}?key={key}"></script>' for path in scripts)
+        return Template((_WEB / "app.html").read_text(encoding="utf-8")).substitute(key=key, scripts=tags)
+
+    @app.get("/assets/<name>")
+    def asset(name: str) -> Response:
+        kind = "text/css" if name.endswith(".css") else "text/javascript"
+        return Response(assets[name].read_bytes(), mimetype=kind) if name in assets else abort(404)
+
+    @app.get("/state")
+    def state() -> Response:
+        return jsonify(state_of(workspace) | {"mostUploadBytes": MOST_UPLOAD_BYTES})
+
+    @app.get("/view")
+    def view() -> Response:
+        return jsonify(workspace.view())
+
+    @app.post("/stop")
+    def stop() -> Response:
+        workspace.stop()
+        return state()
+
+
+def _add_actions(app: Flask, workspace: Workspace) -> None:
+    """An upload is the request's body, with its name beside it. Anything else is JSON."""
+    uploads = {"open": workspace.open, "prices": workspace.add_prices, "solution": workspace.import_solution}
+
+    @app.post("/upload/<kind>")
+    def upload(kind: str) -> Response:
+        if kind not in uploads:
+            abort(404)
+        options: dict[str, Any] = {"column": request.args.get("column") or None} if kind == "prices" else {}
+        content = request.get_data()
+        with workspace.acting():
+            uploads[kind](request.args.get("name", "")[:200] or "the file", content, **options)  # type: ignore[operator]
+        return jsonify({})
+
+    @app.post("/do/<action>")
+    def do(action: str) -> Response:
+        if action not in fields.ACTIONS:
+            abort(404)
+        arguments = fields.checked(request.get_json(), fields.ACTIONS[action])
+        with workspace.acting():
+            answer = getattr(workspace, action)(**arguments)
+        if isinstance(answer, Download):
+            return Response(
+                answer.content, mimetype="application/octet-stream", headers={"X-Name": json.dumps(answer.name)}
+            )
+        return jsonify({})

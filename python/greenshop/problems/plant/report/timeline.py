@@ -1,0 +1,152 @@
+"""A plan for the interactive report. It may break rules, so nothing here relies on the check."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from gams_models.plant.data import NONE, PlantData, Row
+from greenshop.core.outcome import Outcome
+from greenshop.core.problem import Case
+from greenshop.core.schedule import Activity
+from greenshop.problems.plant.check import check
+from greenshop.problems.plant.editing import row_on
+from greenshop.problems.plant.placing import simple_rule
+from greenshop.problems.plant.plans import stretches, timetable
+from greenshop.report.view import Values, figure, measure_figures, steps
+from greenshop.workbook.sheets import Formatted
+
+_FACTS = {"power": "power (kW)", "energy": "energy (kWh)", "cost": "cost"}
+_ROOM_AFTER = 0.5  # closed time and prices are drawn for this share of the plan's length beyond it
+
+
+class Timeline:
+    def __init__(self, outcome: Outcome, case: Case[PlantData]) -> None:
+        self.outcome, self.case, self.data, self.unit = outcome, case, case.data, case.data.clock.step_units
+        self.lanes = {machine.name: at for at, machine in enumerate(self.data.machines)}
+        self.jobs = {order.name: at for at, order in enumerate(self.data.orders)}
+        self.load, self.done = np.zeros(len(self.data.timeline)), [0] * len(self.jobs)
+        self.bars = [self._bar(one) for one in outcome._activities if one.machine in self.lanes]
+        self.late = [max(done - order.due, 0) for done, order in zip(self.done, self.data.orders, strict=True)]
+        self.steps = min(math.ceil(max(self.done) * (1 + _ROOM_AFTER)) + 1, len(self.data.timeline))
+
+    def values(self) -> Values:
+        clock = self.data.clock
+        return {
+            "figures": self._figures(),
+            "jobWord": "order",
+            "clock": {
+                "start": f"{clock.at(0):%Y-%m-%dT%H:%M:%S%z}",
+                "zone": clock.zone_name,
+                "unitSeconds": clock.unit,
+                "step": self.unit,
+            },
+            "now": self.data.now * self.unit,
+            "lanes": list(self.lanes),
+            "jobs": list(self._orders()),
+            "bars": self.bars,
+            "shades": list(self._shades()),
+            "panels": list(self._panels()),
+        }
+
+    def _bar(self, activity: Activity) -> Values:
+        data, lane, first = self.data, self.lanes[activity.machine], round(activity.start / self.unit)
+        at = data.numbers.get((str(activity.job), activity.operation or 0)) if activity.kind == "process" else None
+        row = None if at is None else row_on(data, at, activity.machine, activity.mode)
+        working = self._working(activity, lane, row)
+        last = round(activity.end / self.unit) if math.isfinite(activity.end) else int(working.max(initial=first)) + 1
+        facts = {title: round(activity.details[name], 6) for name, title in _FACTS.items() if name in activity.details}
+        bar: Values = {
+            "kind": activity.kind,
+            "lane": lane,
+            "start": first * self.unit,
+            "end": last * self.unit,
+            "job": self.jobs.get(activity.job or ""),
+            "operation": activity.operation,
+            "facts": ({"mode": activity.mode} if activity.mode else {}) | facts,
+        }
+        if len(working) < last - first and len(pieces := stretches(working)) > 1:
+            bar["pieces"] = (np.array(pieces) * self.unit).tolist()
+        if at is not None:
+            operation = data.operations[at]
+            self.load[working] += row.power if row else 0
+            self.done[operation.order] = max(self.done[operation.order], last + (row.wait if row else 0))
+            if operation.fixed_start != NONE:
+                bar["state"] = "begun" if data.is_history(at) else "pinned"
+            else:
+                bar["options"] = sorted({data.rows[row].machine for row in operation.rows})
+        return bar
+
+    def _working(self, activity: Activity, lane: int, row: Row | None) -> np.ndarray:
+        """The open steps that it covers."""
+        calendar, most = self.data.timeline.of(lane), len(self.data.timeline)
+
+        def index(time: float) -> int:
+            return int(calendar.before[min(max(round(time / self.unit), 0), most)])
+
+        first = index(activity.start)
+        return calendar.steps[
+            first : index(activity.end) if math.isfinite(activity.end) else first + (row.length if row else 1)
+        ]
+
+    def _orders(self) -> Iterator[Values]:
+        records = {record["order"]: record for record in self.case.content.tables["Orders"]}
+        own_titles = self.case.content.extra_columns.get("Orders", [])
+        for order, done, late in zip(self.data.orders, self.done, self.late, strict=True):
+            record = records[order.name]
+            own = {title: _text(value) for title, value in zip(own_titles, record.extras, strict=False)}
+            facts = {"product": record["product"], "quantity": record["quantity"]} | own
+            yield {
+                "name": order.name,
+                "done": done * self.unit,
+                "due": order.due * self.unit if math.isfinite(order.due) else None,
+                "late": late * self.unit,
+                "facts": {name: value for name, value in facts.items() if value is not None},
+            }
+
+    def _shades(self) -> Iterator[Values]:
+        for lane in self.lanes.values():
+            calendar = self.data.timeline.of(lane)
+            for kind, holds in (("closed", ~calendar.on_shift), ("down", calendar.on_shift & ~calendar.is_open)):
+                for first, last in stretches(np.flatnonzero(holds[: self.steps])):
+                    yield {"kind": kind, "lane": lane, "start": first * self.unit, "end": last * self.unit}
+
+    def _panels(self) -> Iterator[Values]:
+        timeline, times = self.data.timeline, np.arange(self.steps) * self.unit
+        if self.load.any():
+            series = [
+                steps("area", times, self.load[: self.steps].round(9)),
+                steps("limit", times, timeline.limit[: self.steps]),
+            ]
+            yield {"name": "Power", "unit": "kW", "series": series}
+        if self.data.has_prices:
+            yield {"name": "Price", "unit": "per kWh", "series": [steps("line", times, timeline.price[: self.steps])]}
+
+    def _figures(self) -> list[Values]:
+        figures = measure_figures(self.outcome, self.case, ["cost", *["energy", "peak-power"] * bool(self.load.any())])
+        if not figures:
+            return []
+        count, late = len(self.jobs), sum(late > 0 for late in self.late)
+        on_time = figure(
+            "orders on time", f"{count - late:,} of {count:,}", f"{late:,} late" if late else "None is late"
+        )
+        last = figure("last order done", self.data.clock.said(max(self.done)))
+        return [figures[0], on_time | {"isAlarming": late > 0}, *self._saving(), *figures[1:], last]
+
+    def _saving(self) -> list[Values]:
+        """Only for what a search has found: while a plan is edited, this would slow each answer."""
+        plan = simple_rule(self.data) if self.outcome.bound is not None else None
+        theirs = check(self.data, timetable(self.data, plan)).measures.get(self.outcome.objective) if plan else None
+        if not theirs or self.outcome.value is None:
+            return []
+        return [figure("saving", f"{(theirs - self.outcome.value) / abs(theirs):.1%}", "Against planning by due date")]
+
+
+def _text(value: object) -> str | None:
+    """A cell of the user's own, which may carry a format."""
+    value = value.number if isinstance(value, Formatted) else value
+    if isinstance(value, float):
+        return f"{value:.15g}"
+    return None if value is None else str(value).removesuffix(" 00:00:00")

@@ -1,0 +1,143 @@
+"""What the interactive report shows, as plain values. `web/viewer.js` draws them.
+
+Times are in the workbook's unit. A bar names its lane and its job by their places in `lanes` and `jobs`.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from greenshop.core.outcome import Outcome
+from greenshop.core.problem import Case
+from greenshop.core.schedule import Activity, Violation
+from greenshop.core.search import Data
+from greenshop.report.lanes import in_natural_order, joined_operations, lane_of
+
+Values = dict[str, Any]
+
+
+def view_of(outcome: Outcome, case: Case[Data], violations: Sequence[Violation] = ()) -> Values:
+    """With `violations`, the outcome has no measures."""
+    own = case.problem.presentation
+    plan = own.timeline(outcome, case) if own else _timeline(outcome, case)
+    broken = [
+        {"message": one.message[:1].upper() + one.message[1:]}
+        | ({"job": one.activity.job, "operation": one.activity.operation} if one.activity else {})
+        for one in violations
+    ]
+    remarks = {"notes": list(outcome.notes), "warnings": list(case.warnings), "broken": broken}
+    return {"title": f"{case.problem.name}: {outcome.objective}"} | remarks | plan
+
+
+def view_of_front(points: Sequence[Outcome], case: Case[Data], objectives: Sequence[str], remark: str) -> Values:
+    return {
+        "title": f"{case.problem.name}: {' against '.join(objectives)}",
+        "remark": remark,
+        "objectives": [{"name": name, "unit": case.unit_of(name)} for name in objectives],
+        "points": [
+            {"values": [point.measures[name] for name in objectives], "view": view_of(point, case)} for point in points
+        ],
+    }
+
+
+def measure_figures(outcome: Outcome, case: Case[Data], others: Iterable[str]) -> list[Values]:
+    """The objective with what is proven of it, and then these measures."""
+    if not outcome.measures:
+        return []
+    if outcome.status == "optimal":
+        proof = "Proven to be the best"
+    elif outcome.gap is None:
+        proof = "Keeps every rule"
+    else:
+        proof = f"At most {math.ceil(1000 * outcome.gap) / 10:g}% left to gain"
+    return [
+        figure(name, outcome.measures[name], proof * (name == outcome.objective), case.unit_of(name))
+        for name in dict.fromkeys([outcome.objective, *others])
+    ]
+
+
+def figure(name: str, value: float | str, note: str = "", unit: str = "") -> Values:
+    return {"name": name, "value": value, "unit": unit, "note": note}
+
+
+def steps(look: str, times: np.ndarray, values: np.ndarray) -> Values:
+    """Each value holds from its time until the next. `look` is area, line or limit; no limit is None."""
+    changes = np.append(True, values[1:] != values[:-1])
+    kept = [float(f"{value:.9g}") if math.isfinite(value) else None for value in values[changes].tolist()]
+    return {"look": look, "times": times[changes].tolist(), "values": kept}
+
+
+def _timeline(outcome: Outcome, case: Case[Data]) -> Values:
+    schedule, units = outcome._activities, case.content.units
+    names = list(case.problem.machines(case.data)) or in_natural_order(map(lane_of, schedule))
+    lanes, operations = {name: at for at, name in enumerate(names)}, joined_operations(schedule)
+    jobs = _jobs(operations)
+    numbers = {name: at for at, name in enumerate(jobs)}
+    bars = [
+        {"kind": one.kind, "lane": lanes[lane_of(one)], "start": one.start, "end": one.end}
+        | {"job": numbers.get(one.job or ""), "operation": one.operation, "facts": _facts(one, units)}
+        for one in (*(one for one in schedule if one.kind != "process"), *_with_peak_power(operations, schedule))
+    ]
+    return {
+        "figures": measure_figures(outcome, case, outcome.measures),
+        "jobWord": "job",
+        "timeUnit": units.get("time", ""),
+        "lanes": names,
+        "jobs": list(jobs.values()),
+        "bars": bars,
+        "panels": _power_panel(schedule, case),
+    }
+
+
+def _jobs(operations: Sequence[Activity]) -> dict[str, Values]:
+    lasts = {str(one.job): one for one in sorted(operations, key=lambda one: one.end)}
+    return {
+        name: {
+            "name": name,
+            "done": lasts[name].end,
+            "due": lasts[name].details.get("due_date"),
+            "late": late if (late := lasts[name].details.get("tardiness", 0)) > 1e-6 else 0,
+        }
+        for name in in_natural_order(lasts)
+    }
+
+
+def _with_peak_power(operations: Sequence[Activity], schedule: Sequence[Activity]) -> list[Activity]:
+    """An operation with several parts shows the highest of their powers."""
+    parts: dict[tuple[str | None, float | None], list[float]] = {}
+    for one in (one for one in schedule if one.kind == "process" and "power" in one.details):
+        parts.setdefault((one.job, one.operation), []).append(one.details["power"])
+    return [
+        replace(one, details={"highest power": max(own)})
+        if len(own := parts.get((one.job, one.operation), [])) > 1
+        else one
+        for one in operations
+    ]
+
+
+def _facts(activity: Activity, units: Mapping[str, str]) -> Values:
+    facts = {"speed": activity.speed, **activity.details}
+    return {
+        name.replace("_", " ") + (f" ({units[name]})" if name in units else ""): value
+        for name, value in facts.items()
+        if value is not None
+    }
+
+
+def _power_panel(schedule: Sequence[Activity], case: Case[Data]) -> list[Values]:
+    power = np.array([one.details.get("power", 0.0) for one in schedule], dtype=float)
+    if not power.any():
+        return []
+    end = max(one.end for one in schedule) or 1.0
+    edges = np.round(np.divide([[one.start for one in schedule], [one.end for one in schedule]], end), 9) * end
+    times, at = np.unique(edges, return_inverse=True)
+    drawn = np.cumsum(np.bincount(at.ravel(), np.append(power, -power)))
+    series = [steps("area", times, np.where(np.abs(drawn) < 1e-9 * power.max(), 0.0, drawn))]
+    if case.problem.power_limits:
+        series.append(steps("limit", *np.array(case.problem.power_limits(case.data), dtype=float).T))
+    return [{"name": "Power", "unit": case.content.units.get("power", ""), "series": series}]

@@ -1,0 +1,92 @@
+"""Debian's Chromium, and `greenshop app` in a process of its own."""
+
+import base64
+import contextlib
+import os
+import shutil
+import signal
+import subprocess
+import sys
+
+import pytest
+
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+LAPTOP = {"width": 1366, "height": 768}
+
+
+@contextlib.contextmanager
+def chromium():
+    if not CHROMIUM:
+        (pytest.fail if os.environ.get("GREENSHOP_REQUIRE_BROWSER") else pytest.skip)("Chromium is not installed")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=CHROMIUM, args=["--disable-gpu"])
+
+
+@contextlib.contextmanager
+def strict_page(browser, allowed):
+    """It fails on a script's error, a dialog, or a request for anything that does not begin as `allowed`."""
+    page, faults = browser.new_page(viewport=LAPTOP, timezone_id="Asia/Tokyo"), []
+    page.on("pageerror", lambda error: faults.append(error.stack))
+    page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
+    page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
+    page.on("request", lambda request: request.url.startswith((allowed, "blob:", "data:")) or faults.append(request.url))
+    try:
+        yield page
+    finally:
+        page.close()
+        assert faults == []
+
+
+@contextlib.contextmanager
+def running_app(folder, *words, **environment):
+    """Gives the process and its address."""
+    command = [sys.executable, "-m", "greenshop", "app", "--no-browser", *words]
+    process = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True, env=os.environ | environment)
+    try:
+        yield process, next(line.strip() for line in process.stdout if line.startswith("http://"))
+    finally:
+        process.send_signal(signal.SIGINT)
+        try:
+            process.wait(60)
+        finally:
+            process.kill()
+
+
+def drop(page, path):
+    page.evaluate(
+        """([name, content]) => {
+            const dataTransfer = new DataTransfer();
+            dataTransfer.items.add(new File([Uint8Array.from(atob(content), (letter) => letter.charCodeAt(0))], name));
+            document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+        }""",
+        [path.name, base64.b64encode(path.read_bytes()).decode()],
+    )
+    settle(page)
+
+
+def settle(page):
+    """Waits for the action and the search that are under way."""
+    page.locator("body:not(.is-busy):has(#stop[hidden])").wait_for(timeout=120_000)
+
+
+def place_of(page, job, operation, viewer="app.viewer"):
+    """The middle of an operation's bar on the screen, and the chart's pixels per unit of time and per lane."""
+    return page.evaluate(
+        f"""([job, operation]) => {{
+            const {{ chart, plan }} = {viewer}, bar = plan.find(job, operation), [from, to] = bar.pieces?.[0] ?? [bar.start, bar.end];
+            const {{ left, top }} = chart.canvas.getBoundingClientRect();
+            return [left + chart.pixelOf((from + to) / 2), top + (bar.lane + 0.5) * chart.laneHeight, 1 / chart.timePerPixel, chart.laneHeight];
+        }}""",
+        [job, operation],
+    )
+
+
+def drag(page, job, operation, later_by, lanes_down=0):
+    x, y, per_time, per_lane = place_of(page, job, operation)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + later_by * per_time, y + lanes_down * per_lane, steps=3)
+    page.mouse.up()
+    settle(page)
