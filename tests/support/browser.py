@@ -8,10 +8,26 @@ import signal
 import subprocess
 import sys
 
+import pandas as pd
 import pytest
+
+import greenshop
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 LAPTOP = {"width": 1366, "height": 768}
+
+
+def small_plant(first="A", mill="Mill"):
+    """Two orders of 10 kWh. One costs 1 from 08:00, 3 from 09:00, and 5 from 10:00. Only B can use the mill."""
+    routings = [(first, 1, "Lathe", 60, 10), ("B", 1, "Lathe", 60, 10), ("B", 1, mill, 60, 10)]
+    tables = {
+        "Machines": pd.DataFrame({"machine": ["Lathe", mill]}),
+        "Orders": pd.DataFrame({"order": [first, "B"], "due": "2027-01-11 11:00"}),
+        "Routings": pd.DataFrame(routings, columns=["product", "operation", "machine", "duration", "power"]),
+        "Prices": pd.DataFrame({"from": ["08:00", "09:00", "10:00"], "price": [0.1, 0.3, 0.5]}),
+    }
+    settings = {"start": "2027-01-11 08:00", "end": "2027-01-11 14:00", "time step": 10, "time zone": "Europe/Berlin"}
+    return greenshop.instance_from_tables("plant", tables, settings)
 
 
 @contextlib.contextmanager
@@ -31,12 +47,14 @@ def strict_page(browser, allowed):
     page.on("pageerror", lambda error: faults.append(error.stack))
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
-    page.on("request", lambda request: request.url.startswith((allowed, "blob:", "data:")) or faults.append(request.url))
+    page.on(
+        "request", lambda request: request.url.startswith((allowed, "blob:", "data:")) or faults.append(request.url)
+    )
     try:
         yield page
     finally:
         page.close()
-        assert faults == []
+        assert faults == [], faults
 
 
 @contextlib.contextmanager
@@ -75,9 +93,11 @@ def place_of(page, job, operation, viewer="app.viewer"):
     """The middle of an operation's bar on the screen, and the chart's pixels per unit of time and per lane."""
     return page.evaluate(
         f"""([job, operation]) => {{
-            const {{ chart, plan }} = {viewer}, bar = plan.find(job, operation), [from, to] = bar.pieces?.[0] ?? [bar.start, bar.end];
+            const {{ chart, plan }} = {viewer}, bar = plan.find(job, operation);
+            const [from, to] = bar.pieces?.[0] ?? [bar.start, bar.end];
             const {{ left, top }} = chart.canvas.getBoundingClientRect();
-            return [left + chart.pixelOf((from + to) / 2), top + (bar.lane + 0.5) * chart.laneHeight, 1 / chart.timePerPixel, chart.laneHeight];
+            const x = left + chart.pixelOf((from + to) / 2), y = top + (bar.lane + 0.5) * chart.laneHeight;
+            return [x, y, 1 / chart.timePerPixel, chart.laneHeight];
         }}""",
         [job, operation],
     )

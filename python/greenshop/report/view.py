@@ -35,12 +35,16 @@ def view_of(outcome: Outcome, case: Case[Data], violations: Sequence[Violation] 
 
 
 def view_of_front(points: Sequence[Outcome], case: Case[Data], objectives: Sequence[str], remark: str) -> Values:
+    views = [view_of(point, case) for point in points]
+    for view in views:
+        view["figures"][0]["note"] = ""  # what is proven of a point holds only under the sweep's own caps
     return {
         "title": f"{case.problem.name}: {' against '.join(objectives)}",
         "remark": remark,
         "objectives": [{"name": name, "unit": case.unit_of(name)} for name in objectives],
         "points": [
-            {"values": [point.measures[name] for name in objectives], "view": view_of(point, case)} for point in points
+            {"values": [point.measures[name] for name in objectives], "view": view}
+            for point, view in zip(points, views, strict=True)
         ],
     }
 
@@ -50,7 +54,7 @@ def measure_figures(outcome: Outcome, case: Case[Data], others: Iterable[str]) -
     if not outcome.measures:
         return []
     if outcome.status == "optimal":
-        proof = "Proven to be the best"
+        proof = "Proven best" + " within the limits" * ("limits" in outcome.options)
     elif outcome.gap is None:
         proof = "Keeps every rule"
     else:

@@ -54,6 +54,7 @@ class App {
     onSubmit("downtime", async (values) => {
       await this.perform("add_downtime", { ...values, machine: values.machine || null });
       byId("replan-part").open = true;
+      byId("replan").elements.now.value = values.start;
     });
   }
 

@@ -3,7 +3,7 @@
 
 const LABEL_WIDTH = 132, ALL_LANES_HEIGHT = 260, TALLEST_CHART = 6000;
 const LEAST_LANE = 20, MOST_LANE = 44, NARROWEST_DETAILED_BAR = 3;
-const DIMMED = 0.22, ROOM_AFTER = 1.5, DEEPEST_ZOOM = 1e-5, SETTLE_MILLISECONDS = 200;
+const DIMMED = 0.22, ROOM_AFTER = 1.5, DEEPEST_ZOOM = 1e-5, SETTLE_MILLISECONDS = 600, MOST_NAMES = 500;
 const pen = Object.assign(document.createElement("canvas").getContext("2d"), { font: `11px ${FONT}` });
 
 class Chart {
@@ -14,9 +14,9 @@ class Chart {
     this.focus = { job: null, bar: null, found: null };
     const lanes = plan.lanes.length;
     this.laneHeight = Math.min(Math.round(clamp(ALL_LANES_HEIGHT / lanes, LEAST_LANE, MOST_LANE)), TALLEST_CHART / lanes);
-    this.times = new Bokeh.Range1d({ start: 0, end: 1.01 * plan.end });
-    this.ruler = new Ruler(this.times);
-    this.panels = plan.panels.map(() => new Panel(this.times, LABEL_WIDTH));
+    this.times = { start: 0, end: 1.01 * plan.end };
+    this.ruler = new Ruler();
+    this.panels = plan.panels.map(() => new Panel(LABEL_WIDTH));
     this.addLanes();
     this.addElements();
     this.resizes = new ResizeObserver(() => this.resize());
@@ -29,20 +29,26 @@ class Chart {
 
   addLanes() {
     const lanes = this.plan.lanes.length;
-    const plot = (this.plot = barePlot(this.times, lanes, 0, Math.round(lanes * this.laneHeight)));
+    const plot = (this.plot = barePlot(lanes, 0, Math.round(lanes * this.laneHeight)));
     const box = ["left", "right", "top", "bottom"];
     this.setBoxes = {};
     for (const [name, look] of Object.entries(LOOKS)) {
       if (name === "standby") this.setGrid = layer(plot, "vspan", ["x", "line_color"], {});
-      const hatching = look.hatch ? { hatch_pattern: look.hatch, hatch_color: look.ink, hatch_scale: 7 } : {};
-      const columns = [...box, "fill_color", "fill_alpha", "line_alpha", "hatch_alpha"];
-      this.setBoxes[name] = layer(plot, "quad", columns, { line_color: look.line ?? null, line_width: look.lineWidth ?? 0.75, ...hatching });
+      const outline = { line_color: look.line ?? null, line_width: look.lineWidth ?? 0.75 };
+      const setPlain = layer(plot, "quad", [...box, "fill_color", "fill_alpha", "line_alpha"], outline);
+      // Bokeh makes a pattern anew for each box unless all have the same, so patterns are a layer of their own.
+      const hatching = { fill_color: null, line_color: null, hatch_pattern: look.hatch, hatch_color: look.ink, hatch_scale: 10 };
+      const setHatched = look.hatch && layer(plot, "quad", box, hatching);
+      this.setBoxes[name] = (rows) => {
+        setPlain(rows);
+        if (setHatched) setHatched(rows.filter((row) => row.isHatched));
+      };
     }
     this.setLinks = layer(plot, "segment", ["x0", "y0", "x1", "y1"], { line_color: INK, line_width: 1.25 });
     this.setOutlines = layer(plot, "quad", [...box, "line_width"], { fill_color: null, line_color: INK });
     this.setNames = layer(plot, "text", ["x", "y", "text", "text_alpha"], letters(11, { text_align: "center" }));
     this.setPins = layer(plot, "scatter", ["x", "y"], { marker: "inverted_triangle", size: 11, fill_color: INK, line_color: "white" });
-    this.setMoments = layer(plot, "vspan", ["x", "line_color"], { line_width: 1.5, line_dash: [4, 3] });
+    this.setMoments = layer(plot, "vspan", ["x", "line_color"], { line_width: 1.5, line_dash: "dashed" });
   }
 
   addElements() {
@@ -64,7 +70,8 @@ class Chart {
     this.element = element("div.chart", { tabIndex: 0, role: "application", ariaLabel }, ruler, this.scroller, panels);
     this.element.style.setProperty("--label-width", `${LABEL_WIDTH}px`);
     this.places = [[this.ruler.plot, ruler], [this.plot, this.canvas], ...this.panels.map((panel, at) => [panel.plot, holders[at]])];
-    this.scroller.onscroll = () => this.isPartial && this.redraw();
+    for (const [, holder] of this.places) holder.inert = true; // or each canvas would take the focus
+    this.scroller.onscroll = () => this.redraw();
   }
 
   /** Call it once the element is in the page. */
@@ -115,8 +122,8 @@ class Chart {
   setTimes(start, end) {
     const most = ROOM_AFTER * this.plan.end, span = clamp(end - start, DEEPEST_ZOOM * most, most);
     const low = clamp(start, 0, most - span);
-    this.times.setv({ start: low, end: low + span });
-    this.redraw(true);
+    this.times = { start: low, end: low + span };
+    this.redraw();
   }
 
   fit() {
@@ -143,18 +150,20 @@ class Chart {
     this.scroller.scrollTop = clamp(scrollTop, top + this.laneHeight - clientHeight, top);
   }
 
-  /** While the view moves, only the lanes in sight are drawn. The rest follow, so that all can be printed. */
-  redraw(isMoving = false) {
+  /** At first only the lanes in sight are drawn. The rest follow once all is still, so that all can be printed. */
+  redraw() {
     cancelAnimationFrame(this.frame);
     clearTimeout(this.settling);
-    this.frame = requestAnimationFrame(() => this.draw(isMoving));
-    if (isMoving) this.settling = setTimeout(() => this.isPartial && this.redraw(), SETTLE_MILLISECONDS);
+    this.frame = requestAnimationFrame(() => {
+      this.draw(true);
+      if (this.isPartial) this.settling = setTimeout(() => this.draw(false), SETTLE_MILLISECONDS);
+    });
   }
 
-  draw(isMoving) {
+  draw(isHurried) {
     const { start: low, end: high } = this.times, { scrollTop, clientHeight, scrollHeight } = this.scroller;
-    this.isPartial = isMoving && scrollHeight > clientHeight;
-    const top = this.isPartial ? scrollTop / this.laneHeight - 1 : -1;
+    this.isPartial = isHurried && scrollHeight > clientHeight;
+    const top = this.isPartial ? scrollTop / this.laneHeight - 2 : -1;
     const bottom = this.isPartial ? (scrollTop + clientHeight) / this.laneHeight : Infinity;
     const isSeen = (bar) => bar.end >= low && bar.start <= high && bar.lane >= top && bar.lane <= bottom;
     const boxes = Object.fromEntries(Object.keys(LOOKS).map((name) => [name, []])), names = [];
@@ -170,7 +179,8 @@ class Chart {
       }
     }
     for (const [name, rows] of Object.entries(boxes)) this.setBoxes[name](rows);
-    this.setNames(names);
+    const isInSight = ({ y }) => Math.abs(y * this.laneHeight - scrollTop - clientHeight / 2) < clientHeight / 2 + this.laneHeight;
+    this.setNames(names.length > MOST_NAMES ? names.filter(isInSight) : names);
     this.setPins(this.plan.operations.filter((bar) => bar.state === "pinned").map((bar) => ({ x: bar.start, y: bar.lane + 0.2 })));
     this.drawFocus();
     this.drawAxis(low, high);
@@ -193,7 +203,8 @@ class Chart {
     const isThinAndLate = name === "late" && !isDetailed, height = isThinAndLate ? 1 : look.height;
     return {
       left, right, top: middle - height / 2, bottom: middle + height / 2,
-      fill_color: isThinAndLate ? "#a85400" : ownColour, fill_alpha: strength, line_alpha: strength * isDetailed, hatch_alpha: strength * isDetailed,
+      fill_color: isThinAndLate ? "#a85400" : ownColour, fill_alpha: strength, line_alpha: strength * isDetailed,
+      isHatched: isDetailed && strength === 1,
     };
   }
 
@@ -201,7 +212,7 @@ class Chart {
   nameWithin(job, pixels) {
     if (pixels < 10 || this.laneHeight < 12) return null;
     const rest = job.name.slice(this.plan.sharedStart.length), mark = job.late ? "! " : "";
-    job.labels ??= [job.name, `…${rest}`].map((name) => mark + name.replace(/\s+/g, " ")).map((text) => [text, pen.measureText(text).width + 4]);
+    job.labels ??= [job.name, `…${rest}`, rest].map((name) => mark + name.replace(/\s+/g, " ")).map((text) => [text, pen.measureText(text).width + 4]);
     return job.labels.find(([, width]) => width <= pixels)?.[0] ?? mark.trim();
   }
 
@@ -222,6 +233,7 @@ class Chart {
   drawAxis(low, high) {
     const marks = this.plan.time.ruler(low, high, this.width);
     const lines = (list, line_color) => list.map(({ time }) => ({ x: time, line_color }));
+    for (const [plot] of this.places) plot.x_range.setv(this.times);
     this.ruler.draw(marks, low, high, this.timePerPixel);
     this.setGrid([...lines(marks.ticks, "#e4e7eb"), ...lines(marks.days, "#aab2bd")]);
     for (const panel of this.panels) panel.setGrid(lines(marks.days.length ? marks.days : marks.ticks));

@@ -10,7 +10,7 @@ function figuresOf(plan) {
     const note = hasChanged ? `${change > 0 ? "▲ Up" : "▼ Down"} by ${written(Math.abs(change))}` : figure.note;
     return element(`div.figure${figure.isAlarming ? ".alarming" : ""}`, {},
       element("span.name", {}, capitalised(figure.name.replace("-", " "))),
-      element("span.value", {}, written(figure.value), figure.unit && element("small", {}, ` ${figure.unit}`)),
+      element("span.value", {}, written(Math.abs(figure.value) >= 1e4 ? Math.round(figure.value) : figure.value), figure.unit && element("small", {}, ` ${figure.unit}`)),
       element(hasChanged ? "span.note.changed" : "span.note", {}, note));
   });
 }

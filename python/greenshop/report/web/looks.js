@@ -11,13 +11,13 @@ const LOOKS = {
   closed: { label: "Closed", fill: "#eceef1", height: 1 },
   down: { label: "Down", fill: "#fbe3e1", hatch: "x", ink: "#c98580", height: 1 },
   standby: { label: "Standby", fill: "#7b8594", height: 0.14 },
-  off: { label: "Switched off", fill: "#ffffff", line: "#7b8594", height: 0.2 },
+  off: { label: "Switched off", fill: "#ffffff", line: "#b6bdc7", height: 0.16 },
   setup: { label: "Setup", fill: "#ffffff", line: "#7b8594", hatch: "/", ink: "#7b8594", height: 0.5 },
   maintenance: { label: "Maintenance", fill: "#39424e", hatch: "+", ink: "#ffffff", height: 0.76 },
   begun: { label: "Begun", fill: "#d3d9df", line: "#7b8594", height: 0.56 },
   work: { label: "Operation", fill: TINTS[0], line: "#35597a", height: 0.76 },
-  late: { label: "Late (!)", fill: "#ffb454", line: "#6b3a00", hatch: "\\", ink: "#c9791a", height: 0.76 },
-  broken: { label: "Breaks a rule", fill: "#ffd9d6", line: ALARM, lineWidth: 3, hatch: "x", ink: "#e8918b", height: 0.9 },
+  late: { label: "Late (!)", fill: "#ffb454", line: "#6b3a00", hatch: "\\", ink: "#e08e2b", height: 0.76 },
+  broken: { label: "Breaks a rule", fill: "#ff9d94", line: ALARM, lineWidth: 3, height: 0.9 },
 };
 
 function lookOf(bar) {
@@ -32,7 +32,7 @@ function legendOf(plan) {
   const entries = Object.entries(LOOKS).filter(([name]) => used.has(name)).reverse().map(([, look]) => {
     const swatch = element("i.swatch");
     const hatching = (stripes[look.hatch] ?? []).map((angle) => `repeating-linear-gradient(${angle}deg, ${look.ink} 0 1px, transparent 1px 4px)`);
-    Object.assign(swatch.style, { backgroundColor: look.fill, backgroundImage: hatching.join(), borderColor: look.line ?? look.fill, height: `${Math.max(14 * look.height, 3)}px` });
+    Object.assign(swatch.style, { backgroundColor: look.fill, backgroundImage: hatching.join(), borderColor: look.line ?? look.fill, borderWidth: `${look.lineWidth ?? 1}px`, height: `${Math.max(14 * look.height, 3)}px` });
     return element("span", {}, swatch, look.label);
   });
   const hasLimit = plan.panels.some((panel) => panel.series.some(isALimit));

@@ -5,9 +5,9 @@ const field = (name) => ({ field: name });
 const RULER_HEIGHT = 36, PANEL_HEIGHT = 68;
 
 /** One whose drawing area is its whole canvas, apart from `options`. Gestures are handled outside it. */
-function barePlot(times, low, high, height, options = {}) {
+function barePlot(low, high, height, options = {}) {
   return Bokeh.Plotting.figure({
-    x_range: times, y_range: new Bokeh.Range1d({ start: low, end: high }), width: 100, height,
+    x_range: new Bokeh.Range1d({ start: 0, end: 1 }), y_range: new Bokeh.Range1d({ start: low, end: high }), width: 100, height,
     x_axis_type: null, y_axis_type: null, tools: [], toolbar_location: null, min_border: 0, outline_line_color: null,
     ...options,
   });
@@ -31,8 +31,8 @@ function letters(size, look = {}) {
 }
 
 class Ruler {
-  constructor(times) {
-    this.plot = barePlot(times, 0, 1, RULER_HEIGHT);
+  constructor() {
+    this.plot = barePlot(0, 1, RULER_HEIGHT);
     this.setLines = layer(this.plot, "segment", ["x0", "x1", "y1"], { y0: 0, line_color: "#aab2bd" });
     this.setTicks = layer(this.plot, "text", ["x", "text"], letters(11, { y: 0.24, x_offset: 4, text_color: "#56606e" }));
     this.setDays = layer(this.plot, "text", ["x", "text"], letters(12, { y: 0.72, x_offset: 4, text_font_style: "bold" }));
@@ -49,16 +49,16 @@ class Ruler {
 }
 
 class Panel {
-  constructor(times, labelWidth) {
+  constructor(labelWidth) {
     const borders = { min_border_left: labelWidth, min_border_top: 8, min_border_bottom: 6 };
-    this.plot = barePlot(times, 0, 1, PANEL_HEIGHT, { y_axis_type: "linear", ...borders });
+    this.plot = barePlot(0, 1, PANEL_HEIGHT, { y_axis_type: "linear", ...borders });
     const [axis] = this.plot.left;
     axis.setv({ ticker: new Bokeh.BasicTicker({ desired_num_ticks: 3, num_minor_ticks: 0 }), major_label_text_font: FONT, axis_line_color: null, major_tick_line_color: null });
     this.setGrid = layer(this.plot, "vspan", ["x"], { line_color: "#dde1e6" });
     this.setters = {
       area: layer(this.plot, "patch", ["x", "y"], { fill_color: "#c4ccd6", line_color: "#56606e" }),
       line: layer(this.plot, "line", ["x", "y"], { line_color: "#1b6e53", line_width: 1.5 }),
-      limit: layer(this.plot, "line", ["x", "y"], { line_color: ALARM, line_width: 1.5, line_dash: [5, 4] }),
+      limit: layer(this.plot, "line", ["x", "y"], { line_color: ALARM, line_width: 1.5, line_dash: "dashed" }),
     };
   }
 

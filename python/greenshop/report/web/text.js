@@ -28,7 +28,7 @@ const SMALL = new Intl.NumberFormat("en", { maximumSignificantDigits: 4 });
 
 function written(value) {
   if (typeof value !== "number") return String(value ?? "");
-  return (Math.abs(value) >= 10 ? ORDINARY : SMALL).format(value + 0);
+  return (Math.abs(value) >= 1 ? ORDINARY : SMALL).format(value + 0);
 }
 
 function counted(count, noun) {

@@ -4,7 +4,7 @@
 class Viewer {
   /** `editor`, if there is one, has `isOn()`, `move(bar, machine, start)` and `controlsFor(plan, bar)`. */
   constructor(root, { showsWarnings = false, editor = null } = {}) {
-    Bokeh.set_log_level("warn");
+    Bokeh.logger.set_level("warn");
     Object.assign(this, { root, showsWarnings, editor, tooltip: new Tooltip(), pointNumber: null, chosen: null });
     const parts = ["alerts", "front-holder", "figures", "legend", "chart-holder", "route", "notes", "jobs"];
     this.parts = Object.fromEntries(parts.map((name) => [name, element(`div.${name}`)]));
@@ -57,17 +57,21 @@ class Viewer {
     fill(parts.alerts, this.showsWarnings && remarksOf("warning", plan.warnings));
     fill(parts.notes, remarksOf("note", plan.notes));
     const chosen = this.chosen && plan.find(this.chosen.job.name, this.chosen.operation);
-    this.find();
+    this.filter();
     this.select(chosen);
   }
 
   find() {
+    this.filter();
+    this.select(this.search.value.trim() && this.matches.length === 1 ? this.matches[0].route[0] : null, true);
+  }
+
+  filter() {
     const words = this.search.value.trim(), { plan, chart } = this;
     this.matches = words ? plan.matches(words) : plan.jobs;
     chart.focus.found = words ? new Set(this.matches) : null;
     fill(this.count, words && `${written(this.matches.length)} found`);
     fill(this.parts.jobs, jobListOf(plan, this.matches, (bar) => this.select(bar, true)));
-    this.select(words && this.matches.length === 1 ? this.matches[0].route[0] : null, true);
   }
 
   nextMatch() {
@@ -93,7 +97,7 @@ class Viewer {
     const { chart } = this;
     chart.focus.bar = bar;
     chart.reveal([bar]);
-    chart.redraw(true);
+    chart.redraw();
     const { left, top } = chart.canvas.getBoundingClientRect();
     const place = { clientX: left + Math.max(chart.pixelOf(bar.start), 0), clientY: top + (bar.lane + 0.6) * chart.laneHeight };
     this.tooltip.show(place, detailsOf(this.plan, bar));
