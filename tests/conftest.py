@@ -1,4 +1,5 @@
 import collections
+import gc
 import os
 import sys
 
@@ -6,6 +7,7 @@ import pytest
 
 # The tests run side by side already, and idle BLAS threads would only spin.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(200_000)  # as the command does
 pytest.register_assert_rewrite("support")
 
 _TRACED_CASES, _THEN_EVERY = 2, 10

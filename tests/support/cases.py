@@ -2,6 +2,7 @@
 
 import csv
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -15,6 +16,7 @@ from greenshop.core.options import Options
 from greenshop.search import compiling
 from greenshop.search.driver import Driver
 
+IS_THOROUGH = "GREENSHOP_TEST_SEEDS" in os.environ  # then the slowest and the most repetitive cases run too
 ROOT = Path(__file__).parents[2]
 DATA = ROOT / "tests" / "data"
 with (DATA / "cases" / "optima.csv").open() as file:

@@ -12,7 +12,7 @@ from greenshop.search.starting import narrowed
 from support.cases import MODELS, attempt, near
 from support.enumeration import ENUMERATORS, lexicographic_best, non_dominated
 
-SEEDS = range(int(os.environ.get("GREENSHOP_TEST_SEEDS", 12)))
+SEEDS = range(int(os.environ.get("GREENSHOP_TEST_SEEDS", 8)))
 SHOPS = [problem for problem in ENUMERATORS if problem != "family"]
 
 

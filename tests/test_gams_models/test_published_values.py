@@ -4,10 +4,11 @@ import pytest
 
 import greenshop
 from gams_models.family.states import state_graph
-from support.cases import MODELS, OPTIMA, attempt, case, near
+from support.cases import IS_THOROUGH, MODELS, OPTIMA, attempt, case, near
 
 # Larger family instances take the paper's formulations minutes or hours.
 _QUICK_FAMILY = ("family-paper", "family-order-trap", "family-3x2")
+_SLOW_FOR_THE_PAPER = (("flowshop-5", "idle"), ("maintenance-5", "combined"), ("power-3x3-limit", "makespan"))
 _PROBLEM = {
     "family": "family",
     "flowshop": "flowshop",
@@ -19,6 +20,7 @@ _RUNS = [
     (name, objective, model)
     for name, objective in OPTIMA
     for model in MODELS[_PROBLEM[name.split("-")[0]]]
+    if IS_THOROUGH or model != "paper" or (name, objective) not in _SLOW_FOR_THE_PAPER
     if not name.startswith("family")
     or name in _QUICK_FAMILY
     or (model == "tight" and name in ("family-2x5", "family-2x10"))

@@ -161,6 +161,12 @@ class Draft:
         faults.raise_any()
         data = make_data()
         faults.raise_any()
+        longest_wait = max(row.wait for row in data.rows)
+        needed = (
+            max((one.end for one in self._activities if one.end > 0), default=0) / data.clock.step_units + longest_wait
+        )
+        if data.is_end_chosen and data.end < min(needed, self._data.end):  # the end is chosen anew, and may be earlier
+            return self._with(editing.with_end(content, self._data))
         return self.for_instance(replace(self.instance, _content=content, _data=data))
 
     def _as_a_sheet(self) -> tuple[dict[int, Record], list[Activity]]:

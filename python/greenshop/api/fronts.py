@@ -63,6 +63,7 @@ class Front:
 
     def view(self) -> dict[str, Any]:
         """As `Result.view`."""
+        self._require_points()
         remark = "No trade-off is missing: that is proven." if self.complete else "Other trade-offs may exist."
         points = [replace(point, notes=self.notes) for point in self.points]
         return view_of_front(points, self._instance._case, self.objectives, remark)
@@ -71,9 +72,12 @@ class Front:
     def _curve(self) -> fronts.Curve[Any]:
         return fronts.Curve(self._instance._case, self.objectives, self.points, self.complete, self.notes)
 
-    def _target(self, path: files.PathLike, suffixes: tuple[str, ...]) -> Path:
+    def _require_points(self) -> None:
         if not self.points:
             raise InputError("There is no front to write: no schedule was found.")
+
+    def _target(self, path: files.PathLike, suffixes: tuple[str, ...]) -> Path:
+        self._require_points()
         return files.check_output(path, [self._instance.path], suffixes)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -46,7 +46,11 @@ class Step:
 
     def draft(self, point: int | None) -> Draft:
         if isinstance(self.plan, Front) and point in range(len(self.plan.points)):
-            return greenshop.edit(self.plan.points[point or 0])
+            draft = greenshop.edit(self.plan.points[point or 0])
+            # The caps on the front's own objectives were the sweep's, not the user's.
+            return replace(
+                draft, limits={name: cap for name, cap in draft.limits.items() if name not in self.plan.objectives}
+            )
         if self.plan is None or isinstance(self.plan, Front):
             raise greenshop.InputError("There is no plan to change. Solve first.")
         return self.plan if isinstance(self.plan, Draft) else greenshop.edit(self.plan)

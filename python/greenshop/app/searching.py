@@ -43,9 +43,9 @@ class Searching:
             fail(error.faults)
         except Exception as error:  # whatever it was, the page goes on, with the best plan that was seen
             logging.getLogger("greenshop").exception("The search failed.")
-            fail((f"The search failed: {error!r}",))
             if best := self.progress and self.progress.best():
                 finish(best)
+            fail((f"The search failed: {error!r}",))
 
     def _note(self, progress: Progress) -> None:
         self.progress = progress

@@ -198,7 +198,8 @@ class Workspace:
             self.history.add(Step(step.name, action, instance, found))
 
         def fail(faults: tuple[str, ...]) -> None:
-            self.faults = self.renamed(faults)
+            shows_the_old_plan = step.plan is not None and self.history.current is step
+            self.faults = self.renamed(faults) + ("The plan below is the earlier one.",) * shows_the_old_plan
 
         self._search = Searching(partial(search, limits=limits, time_limit=seconds), seconds, finish, fail)
 

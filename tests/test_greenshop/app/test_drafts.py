@@ -5,6 +5,7 @@ import threading
 import time
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import greenshop
@@ -101,3 +102,10 @@ def test_describe_offers_only_what_the_data_allow():
     found = greenshop.describe(small_plant())
     assert "carbon" not in found.objectives and (next(iter(found.objectives)), found.can_replan) == ("cost", True)
     assert not greenshop.describe(greenshop.new("flowshop")).can_replan
+
+
+def test_taking_off_a_pin_does_not_bring_the_plans_end_before_the_plan():
+    tables = small_plant().tables
+    tables["Fixed"] = pd.DataFrame({"order": ["B"], "operation": 1, "machine": "Mill", "start": "2027-02-20 08:00"})
+    far = greenshop.edit(greenshop.solve(greenshop.instance_from_tables("plant", tables, {"end": None}), time_limit=1))
+    assert far.pin("B", 1, False).violations == ()

@@ -20,11 +20,10 @@ from greenshop.problems.plant.search.annealing import anneal
 from greenshop.problems.plant.search.bounds.quick import lower_bound
 from greenshop.search import compiling
 from greenshop.search.driver import Driver
-from support.cases import DATA, attempt, case, near
+from support.cases import DATA, IS_THOROUGH, attempt, case, near
 from support.plants import MEASURES, enumerated, least, plant, random_plant, solved
 from support.solvers import SOLVERS, TOOK_THE_START, need, solve_outside
 
-IS_THOROUGH = "GREENSHOP_TEST_SEEDS" in os.environ
 SEEDS = range(int(os.environ.get("GREENSHOP_TEST_SEEDS", 21)))
 
 

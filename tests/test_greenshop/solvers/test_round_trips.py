@@ -7,13 +7,20 @@ import subprocess
 import pytest
 
 import greenshop
-from support.cases import FORMULATIONS, OPTIMA, SMALLEST, case, command, edited, near, printed_json
+from support.cases import FORMULATIONS, IS_THOROUGH, OPTIMA, SMALLEST, case, command, edited, near, printed_json
 from support.solvers import SOLVERS, TOOK_THE_START, need, solve_outside
 
+# Each solver reads both formats, and each formulation goes out in both. A thorough run has every combination.
+_TRIPS = [
+    (*formulation, suffix, solver)
+    for row, formulation in enumerate(FORMULATIONS)
+    for column, solver in enumerate(SOLVERS)
+    for turn, suffix in enumerate([".lp", ".mps"])
+    if IS_THOROUGH or (row + column + turn) % 2 == 0
+]
 
-@pytest.mark.parametrize("solver", SOLVERS)
-@pytest.mark.parametrize("suffix", [".lp", ".mps"])
-@pytest.mark.parametrize(("problem", "model"), FORMULATIONS)
+
+@pytest.mark.parametrize(("problem", "model", "suffix", "solver"), _TRIPS)
 def test_every_formulation_comes_back_from_every_solver(problem, model, suffix, solver, tmp_path):
     need(solver)
     instance = greenshop.read_instance(case(SMALLEST[problem][0]))

@@ -8,7 +8,7 @@ from dataclasses import replace
 from gams_models.plant.data import PlantData, Row
 from greenshop.core.errors import InputError, suggestion
 from greenshop.core.schedule import Activity, shown
-from greenshop.core.schema import Column, Content, Record
+from greenshop.core.schema import SETTINGS, Column, Content, Record
 from greenshop.problems.plant.reading.amounts import seconds_of
 from greenshop.problems.plant.schema import SCHEMA
 from greenshop.workbook import cells, moments
@@ -90,6 +90,12 @@ def with_downtime(content: Content, data: PlantData, machine: str | None, start:
         require_machine(data, machine)
     since, until = (data.clock.for_a_cell(data.clock.moment(seconds)) for seconds in (begins, ends))
     return _with_row(content, "Downtime", {"machine": machine, "from": since, "to": until})
+
+
+def with_end(content: Content, data: PlantData) -> Content:
+    """Writes down the end that was chosen for `data`."""
+    values = content.settings.values | {"end": data.clock.for_a_cell(data.clock.at(data.end))}
+    return replace(content, settings=Record(values, {"end": SETTINGS} | content.settings.places))
 
 
 def _with_row(content: Content, sheet: str, values: Mapping[str, object]) -> Content:
