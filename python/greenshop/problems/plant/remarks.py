@@ -37,7 +37,7 @@ def remarks(data: PlantData, verdict: Verdict | None) -> list[str]:
     if verdict and verdict.measures["tardiness"] > 0:
         plan = plan_of(data, verdict.schedule)
         late = [order.name for at, order in enumerate(data.orders) if plan.done(data, at) > order.due]
-        named = ", ".join(late[:_MOST_NAMED]) + (", ..." if late[_MOST_NAMED:] else "")
+        named = ", ".join(late[:_MOST_NAMED]) + (" and others" if late[_MOST_NAMED:] else "")
         notes.append(f"{len(late)} of {len(data.orders)} orders {'are' if late[1:] else 'is'} late: {named}.")
     if verdict and not data.has_prices and draws_power(data):
         notes.append("There are no Prices, so energy is free.")
