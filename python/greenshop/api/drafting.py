@@ -11,7 +11,7 @@ from typing import Any
 
 from gams_models.plant.data import NONE, PlantData
 from greenshop.api.checking import read_with_schedule
-from greenshop.api.instance import Instance
+from greenshop.api.instance import Instance, data_of
 from greenshop.api.result import Result
 from greenshop.core import files
 from greenshop.core.errors import InputError
@@ -156,11 +156,7 @@ class Draft:
         )
 
     def _with(self, content: Content) -> Draft:
-        faults = Faults("The change")
-        make_data = plant.PROBLEM.read(content, faults)
-        faults.raise_any()
-        data = make_data()
-        faults.raise_any()
+        data = data_of(plant.PROBLEM, content, Faults("The change"))
         longest_wait = max(row.wait for row in data.rows)
         needed = (
             max((one.end for one in self._activities if one.end > 0), default=0) / data.clock.step_units + longest_wait

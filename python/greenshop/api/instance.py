@@ -16,6 +16,7 @@ from greenshop.core.errors import InputError, choose
 from greenshop.core.faults import Faults
 from greenshop.core.problem import Case, Problem, Tables
 from greenshop.core.schema import SETTINGS, Content, common_settings
+from greenshop.core.search import Data
 from greenshop.problems import PROBLEMS
 from greenshop.workbook import inputs, saving, style
 from greenshop.workbook.loading import load_sheets
@@ -134,12 +135,17 @@ def from_tables(problem: str, tables: Tables, source: str) -> Instance:
 def from_sheets(sheets: Sequence[Sheet], faults: Faults, path: Path | None) -> Instance:
     content = read_content(sheets, SCHEMAS, faults)
     problem = PROBLEMS[content.settings["problem"]]
+    data = data_of(problem, content, faults)
+    origin = str(path.resolve()) if path else f"{faults.source} {_digest(sheets)}"
+    return Instance(problem.name, path, tuple(dict.fromkeys(faults.warnings)), content, data, origin)
+
+
+def data_of(problem: Problem[Data], content: Content, faults: Faults) -> Data:
     make_data = problem.read(content, faults)
     faults.raise_any()
     data = make_data()  # some faults and warnings show only now
     faults.raise_any()
-    origin = str(path.resolve()) if path else f"{faults.source} {_digest(sheets)}"
-    return Instance(problem.name, path, tuple(dict.fromkeys(faults.warnings)), content, data, origin)
+    return data
 
 
 def _digest(sheets: Sequence[Sheet]) -> str:

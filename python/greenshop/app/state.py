@@ -46,7 +46,7 @@ def _book(workspace: Workspace, step: Step) -> dict[str, Any]:
         "name": step.name,
         "step": step.number,
         "description": dataclasses.asdict(step.description),
-        "sheets": step.sheets,
+        "sheets": step.sheets if step.plan is None else {},  # they are shown only then, and slow to count
         "warnings": [located(warning) for warning in workspace.renamed(step.instance.warnings)],
         "notes": step.notes,
         "hasPlan": step.plan is not None,

@@ -17,7 +17,7 @@ from greenshop.core.schedule import Activity
 from greenshop.report import figures
 from greenshop.report.chart_labels import ShortNames, inches
 from greenshop.report.figures import BLUE, PALETTE, RED
-from greenshop.report.lanes import in_natural_order, joined_operations, lane_of
+from greenshop.report.lanes import in_natural_order, joined_operations, lane_of, power_profile
 
 # Sizes are in inches, and those of letters in points.
 _WIDTH, _TITLE, _POWER_HEIGHT, _AXIS, _LEGEND_LINE, _RIGHT = 12.0, 0.55, 1.2, 0.4, 0.24, 0.4
@@ -162,10 +162,7 @@ class Gantt:
             chart.text(1 - _RIGHT / _WIDTH, height, caption, ha="right", color="#555555")
 
     def _draw_power(self, axes: Any, limits: Limits) -> None:
-        edges = [[row.start for row in self.schedule], [row.end for row in self.schedule]]
-        moments, at = np.unique(np.round(np.divide(edges, self.end), 9) * self.end, return_inverse=True)
-        power = np.array([row.details["power"] for row in self.schedule])
-        drawn = np.cumsum(np.bincount(at.ravel(), np.append(power, -power)))
+        moments, drawn = power_profile(self.schedule, self.end)
         axes.fill_between(moments, drawn, step="post", facecolor="#CCCCCC", edgecolor="#444444", linewidth=0.8)
         shown = [(begin, limit) for begin, limit in limits if begin < self.end and math.isfinite(limit)]
         if shown:

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from greenshop.core.schedule import Activity
 
 
@@ -27,3 +29,11 @@ def joined_operations(schedule: Sequence[Activity]) -> list[Activity]:
             first = joined.get((row.job, row.operation))
             joined[row.job, row.operation] = row if first is None else replace(first, end=row.end)
     return list(joined.values())
+
+
+def power_profile(schedule: Sequence[Activity], end: float) -> tuple[np.ndarray, np.ndarray]:
+    """Moments, and the power that is drawn from each on. Those within a billionth of `end` count as one."""
+    edges = [[row.start for row in schedule], [row.end for row in schedule]]
+    moments, at = np.unique(np.round(np.divide(edges, end), 9) * end, return_inverse=True)
+    power = np.array([row.details.get("power", 0.0) for row in schedule], dtype=float)
+    return moments, np.cumsum(np.bincount(at.ravel(), np.append(power, -power)))

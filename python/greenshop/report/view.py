@@ -16,7 +16,7 @@ from greenshop.core.outcome import Outcome
 from greenshop.core.problem import Case
 from greenshop.core.schedule import Activity, Violation
 from greenshop.core.search import Data
-from greenshop.report.lanes import in_natural_order, joined_operations, lane_of
+from greenshop.report.lanes import in_natural_order, joined_operations, lane_of, power_profile
 
 Values = dict[str, Any]
 
@@ -134,14 +134,11 @@ def _facts(activity: Activity, units: Mapping[str, str]) -> Values:
 
 
 def _power_panel(schedule: Sequence[Activity], case: Case[Data]) -> list[Values]:
-    power = np.array([one.details.get("power", 0.0) for one in schedule], dtype=float)
-    if not power.any():
+    highest = max(one.details.get("power", 0.0) for one in schedule)
+    if not highest:
         return []
-    end = max(one.end for one in schedule) or 1.0
-    edges = np.round(np.divide([[one.start for one in schedule], [one.end for one in schedule]], end), 9) * end
-    times, at = np.unique(edges, return_inverse=True)
-    drawn = np.cumsum(np.bincount(at.ravel(), np.append(power, -power)))
-    series = [steps("area", times, np.where(np.abs(drawn) < 1e-9 * power.max(), 0.0, drawn))]
+    times, drawn = power_profile(schedule, max(one.end for one in schedule) or 1.0)
+    series = [steps("area", times, np.where(np.abs(drawn) < 1e-9 * highest, 0.0, drawn))]
     if case.problem.power_limits:
         series.append(steps("limit", *np.array(case.problem.power_limits(case.data), dtype=float).T))
     return [{"name": "Power", "unit": case.content.units.get("power", ""), "series": series}]

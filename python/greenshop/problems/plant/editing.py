@@ -10,10 +10,9 @@ from greenshop.core.errors import InputError, suggestion
 from greenshop.core.schedule import Activity, shown
 from greenshop.core.schema import SETTINGS, Column, Content, Record
 from greenshop.problems.plant.reading.amounts import seconds_of
+from greenshop.problems.plant.reading.work import Key
 from greenshop.problems.plant.schema import SCHEMA
 from greenshop.workbook import cells, moments
-
-Key = tuple[str, float]  # an order and the number of one of its operations
 
 
 def key_of(activity: Activity) -> Key:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from gams_models.plant.data import NONE, PlantData
+from gams_models.plant.data import NONE, Calendar, PlantData
 from greenshop.core.schedule import Activity
 
 
@@ -80,3 +80,10 @@ def stretches(steps: np.ndarray) -> list[tuple[int, int]]:
         if len(steps)
         else []
     )
+
+
+def closures(calendar: Calendar, until: int) -> Iterator[tuple[str, int, int]]:
+    """Each stretch before that step in which a machine is "closed" or "down", with its first step and its end."""
+    for kind, holds in (("closed", ~calendar.on_shift), ("down", calendar.on_shift & ~calendar.is_open)):
+        for first, end in stretches(np.flatnonzero(holds[:until])):
+            yield kind, first, end

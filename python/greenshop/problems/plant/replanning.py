@@ -13,7 +13,7 @@ from greenshop.core.faults import Faults
 from greenshop.core.problem import Case
 from greenshop.core.schedule import Activity, shown
 from greenshop.core.schema import Content, Record
-from greenshop.problems.plant.editing import Key, row_on
+from greenshop.problems.plant.editing import Key, key_of, row_on
 from greenshop.problems.plant.reading.amounts import seconds_of
 
 _NOT_A_MARK = ("no", "n", "false", "0", "-", "nein")
@@ -43,11 +43,11 @@ class Replanner:
         self.records, self.faults = records, faults
         self.process: dict[Key, Activity] = {}
         for activity in (one for one in schedule if one.kind == "process"):
-            other = self.process.setdefault((str(activity.job), activity.operation or 0), activity)
+            other = self.process.setdefault(key_of(activity), activity)
             if other is not activity:
                 faults.error(self._place(activity, "order"), f"row {other.row} has this operation too. Delete one.")
         setups = (one for one in schedule if one.kind == "setup")
-        self.setups = {(str(one.job), one.operation or 0): one for one in setups}
+        self.setups = {key_of(one): one for one in setups}
 
     def _place(self, activity: Activity, column: str) -> str:
         return self.records[activity.row or 0].places[column]

@@ -19,7 +19,7 @@ from matplotlib.patches import Patch
 
 from gams_models.plant.clock import DAY, HOUR
 from greenshop.problems.plant.metering import Run
-from greenshop.problems.plant.plans import stretches
+from greenshop.problems.plant.plans import closures, stretches
 from greenshop.problems.plant.report.view import View
 from greenshop.report import figures
 from greenshop.report.chart_labels import ShortNames, inches
@@ -74,9 +74,8 @@ class Chart:
         boxes: dict[str, list[Box]] = {name: [] for name in _LOOKS}
         numbers = {machine.name: at for at, machine in enumerate(self.data.machines)}
         for machine in numbers.values():
-            calendar = self.data.timeline.of(machine)
-            for name, holds in (("closed", ~calendar.on_shift), ("down", calendar.on_shift & ~calendar.is_open)):
-                boxes[name] += [(machine, *stretch) for stretch in stretches(np.flatnonzero(holds[: self.end]))]
+            for name, first, end in closures(self.data.timeline.of(machine), self.end):
+                boxes[name].append((machine, first, end))
         for one in (one for one in self.view.schedule if one.kind in ("setup", "standby")):
             calendar = self.data.timeline.of(numbers[one.machine])
             first, last = (calendar.before[self.view.step_of(time)] for time in (one.start, one.end))

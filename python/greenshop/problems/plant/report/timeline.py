@@ -12,9 +12,9 @@ from greenshop.core.outcome import Outcome
 from greenshop.core.problem import Case
 from greenshop.core.schedule import Activity
 from greenshop.problems.plant.check import check
-from greenshop.problems.plant.editing import row_on
+from greenshop.problems.plant.editing import key_of, row_on
 from greenshop.problems.plant.placing import simple_rule
-from greenshop.problems.plant.plans import stretches, timetable
+from greenshop.problems.plant.plans import closures, stretches, timetable
 from greenshop.report.view import Values, figure, measure_figures, steps
 from greenshop.workbook.sheets import Formatted
 
@@ -53,7 +53,7 @@ class Timeline:
 
     def _bar(self, activity: Activity) -> Values:
         data, lane, first = self.data, self.lanes[activity.machine], round(activity.start / self.unit)
-        at = data.numbers.get((str(activity.job), activity.operation or 0)) if activity.kind == "process" else None
+        at = data.numbers.get(key_of(activity)) if activity.kind == "process" else None
         row = None if at is None else row_on(data, at, activity.machine, activity.mode)
         working = self._working(activity, lane, row)
         last = round(activity.end / self.unit) if math.isfinite(activity.end) else int(working.max(initial=first)) + 1
@@ -108,10 +108,8 @@ class Timeline:
 
     def _shades(self) -> Iterator[Values]:
         for lane in self.lanes.values():
-            calendar = self.data.timeline.of(lane)
-            for kind, holds in (("closed", ~calendar.on_shift), ("down", calendar.on_shift & ~calendar.is_open)):
-                for first, last in stretches(np.flatnonzero(holds[: self.steps])):
-                    yield {"kind": kind, "lane": lane, "start": first * self.unit, "end": last * self.unit}
+            for kind, first, last in closures(self.data.timeline.of(lane), self.steps):
+                yield {"kind": kind, "lane": lane, "start": first * self.unit, "end": last * self.unit}
 
     def _panels(self) -> Iterator[Values]:
         timeline, times = self.data.timeline, np.arange(self.steps) * self.unit
