@@ -1,5 +1,6 @@
 import collections
 import gc
+import io
 import os
 import sys
 
@@ -26,3 +27,15 @@ def pytest_runtest_call(item):
         return (yield)
     finally:
         sys.settrace(tracer)
+
+
+@pytest.fixture
+def without_charts(monkeypatch):
+    """Drawing takes most of the time of a save. For tests that save many results and never look at their pictures."""
+    from PIL import Image
+
+    import greenshop
+
+    picture = io.BytesIO()
+    Image.new("RGB", (8, 8)).save(picture, "png")
+    monkeypatch.setattr(greenshop.Result, "_chart", lambda self, kind: picture.getvalue())

@@ -78,6 +78,10 @@ class Clock:
         """Without its offset, unless the clock shows that time twice and this is the second."""
         return moment if moment.fold else moment.replace(tzinfo=None)
 
+    def cell(self, step: float) -> datetime:
+        """A step's clock time, as a sheet holds it."""
+        return self.for_a_cell(self.at(step))
+
     def said(self, step: float) -> str:
         """For a sentence: Tue 12 Jan 14:30."""
         moment = self.at(step)

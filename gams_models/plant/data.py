@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gams_models.plant.clock import Clock
+from gams_models.plant.past import Finished, Key, Past
 
 NONE = -1  # no family, crew, machine or fixed time
 ANY = -2  # the * of a setup
@@ -21,6 +22,10 @@ class Calendar:
 
     on_shift: np.ndarray
     is_open: np.ndarray
+
+    @cached_property
+    def is_down(self) -> np.ndarray:
+        return self.on_shift & ~self.is_open
 
     @cached_property
     def steps(self) -> np.ndarray:
@@ -65,15 +70,20 @@ class Machine(NamedTuple):
     hourly_cost: float
     family: int  # that it is set up for at the start
 
+    def is_off_for(self, gap: int, step_hours: float) -> bool:
+        """Whether it is switched off in a gap of that many steps, and not left on standby."""
+        return self.idle_power * gap * step_hours > self.switch_energy * (1 + 1e-9) and gap >= self.switch_time
+
 
 class Order(NamedTuple):
     name: str
-    operations: range
+    operations: range  # those that are left to plan
     release: int
     due: float  # infinite if there is none, as is the deadline
     deadline: float
     weight: float
     after: tuple[int, ...]  # the orders that must be done before it starts
+    done_from: int = 0  # when all of its work that has begun has ended and waited
 
 
 class Operation(NamedTuple):
@@ -82,8 +92,8 @@ class Operation(NamedTuple):
     rows: range  # a fixed operation has only one
     fixed_start: int
     fixed_end: int
-    share_done: float
-    began_earlier: bool = False  # than the plan, in which it is fixed at step 0
+    share_done: float  # its rows are those of the rest
+    not_before: int = 0  # when the work before it that has begun has ended and waited
 
 
 class Row(NamedTuple):
@@ -106,6 +116,19 @@ class Setup(NamedTuple):
 
 
 NO_SETUP = Setup(0, 0.0)
+Setups = Mapping[tuple[int, int, int], Setup]  # by machine or NONE, and the families from and to
+
+
+def setup_between(setups: Setups, machine: int, before: int, after: int) -> Setup:
+    """A machine's own rows come first, and then exact families before ANY."""
+    if NONE in (before, after) or not setups:
+        return NO_SETUP
+    pairs = [(before, after)] + ([] if before == after else [(before, ANY), (ANY, after), (ANY, ANY)])
+    for owner in (machine, NONE):
+        for pair in pairs:
+            if (found := setups.get((owner, *pair))) is not None:
+                return found
+    return NO_SETUP
 
 
 class Booking(NamedTuple):
@@ -131,34 +154,29 @@ class PlantData:
     now: int
     timeline: Timeline
     machines: tuple[Machine, ...]
-    orders: tuple[Order, ...]  # without those that are wholly done
-    operations: tuple[Operation, ...]
+    orders: tuple[Order, ...]  # those with work left to plan
+    operations: tuple[Operation, ...]  # what has begun is in `past`
     rows: tuple[Row, ...]
     families: tuple[str, ...]
     crews: tuple[str, ...]
-    setups: Mapping[tuple[int, int, int], Setup]  # by machine or NONE, from and to
+    setups: Setups
+    past: Past
     common_power: float
     late_cost: float  # per hour
     demand_charge: float
     has_prices: bool
     has_carbon: bool
     is_end_chosen: bool = False  # the workbook gives none
-    earlier_plan: Mapping[tuple[str, float], Booking] | None = None  # in a replan: by order and operation number
+    earlier_plan: Mapping[Key, Booking] | None = None  # in a replan: what was still to come
 
     def setup(self, machine: int, before: int, after: int) -> Setup:
         """Between two families."""
-        if NONE in (before, after) or not self.setups:
-            return NO_SETUP
-        pairs = [(before, after)] + ([] if before == after else [(before, ANY), (ANY, after), (ANY, ANY)])
-        for owner in (machine, NONE):
-            for pair in pairs:
-                if (found := self.setups.get((owner, *pair))) is not None:
-                    return found
-        return NO_SETUP
+        return setup_between(self.setups, machine, before, after)
 
-    def is_history(self, operation: int) -> bool:
-        """It began before `now`, so it is taken as it is."""
-        return NONE < self.operations[operation].fixed_start < self.now or self.operations[operation].began_earlier
+    @property
+    def all_orders(self) -> list[Order | Finished]:
+        """Those with work left to plan, and then the others that have been worked on."""
+        return [*self.orders, *self.past.finished]
 
     def name(self, operation: int) -> str:
         return (
@@ -172,10 +190,10 @@ class PlantData:
         return {
             self.numbers[key]: Place(machines.get(booking.machine, NONE), booking.mode, booking.start)
             for key, booking in (self.earlier_plan or {}).items()
-            if key in self.numbers and not self.is_history(self.numbers[key])
+            if key in self.numbers
         }
 
     @cached_property
-    def numbers(self) -> dict[tuple[str, float], int]:
+    def numbers(self) -> dict[Key, int]:
         """Each operation by its order's name and its own number."""
         return {(self.orders[one.order].name, one.number): at for at, one in enumerate(self.operations)}

@@ -63,8 +63,6 @@ class _Symbols:
         r = self.r = index(
             gms, "r", [name.rstrip("_") for name in ways], "rows of Routings: each is one way to do an operation"
         )
-        is_todo = np.isin(np.arange(len(names)), self.outlook.todo)
-        self.todo = subset(gms, "todo", [o], is_todo, "operations that are not history")
         self.way = relation(
             gms,
             "way",
@@ -98,7 +96,7 @@ def build(gms: Container, data: PlantData, request: Request) -> Formulation:
     peak = _resources(gms, sym, needs_peak)
     measures = _energies(gms, sym, network, flow, running) | {"tardiness": lateness, "peak-power": peak}
     step = table(gms, "step_length", [], data.clock.step_units, "length of a step, in time units")
-    past = table(gms, "steps0", [], max(sym.outlook.done_from), "steps that history alone fills")
+    past = table(gms, "steps0", [], sym.data.past.makespan, "steps that history alone fills")
     measures["makespan"] = step * (past + Sum(running.steps, running.z[sym.t]))
     measures["cost"] = _cost(gms, sym, network, flow, measures)
     if data.earlier:
@@ -112,7 +110,7 @@ def build(gms: Container, data: PlantData, request: Request) -> Formulation:
 
 
 def _routes(gms: Container, sym: _Symbols) -> Variable:
-    o, o_p, r, t, u, x, todo, way, can = sym.o, sym.o_p, sym.r, sym.t, sym.u, sym.x, sym.todo, sym.way, sym.can
+    o, o_p, r, t, u, x, way, can = sym.o, sym.o_p, sym.r, sym.t, sym.u, sym.x, sym.way, sym.can
     operation = np.array([row.operation for row in sym.rows], dtype=int)
     ends = sym.with_starts(
         "ends", [o, u], [operation, sym.starts.ready], "if row r starts in t, its operation o has ended and waited at u"
@@ -123,15 +121,15 @@ def _routes(gms: Container, sym: _Symbols) -> Variable:
     done = Variable(gms, "d", "positive", [o, t], description="o has ended and waited by step t")
 
     once = Equation(gms, "once", domain=[o], description="(1) each operation takes one row and one start")
-    once[todo[o]] = Sum(Domain(r, t).where[way[o, r] & can[r, t]], x[r, t]) == 1
+    once[o] = Sum(Domain(r, t).where[way[o, r] & can[r, t]], x[r, t]) == 1
 
     begins = Equation(gms, "begins", domain=[o, t], description="(2) an operation has begun from its start on")
-    begins[todo[o], t] = begun[o, t] == begun[o, t - 1] + Sum(r.where[way[o, r] & can[r, t]], x[r, t])
+    begins[o, t] = begun[o, t] == begun[o, t - 1] + Sum(r.where[way[o, r] & can[r, t]], x[r, t])
 
     finishes = Equation(
         gms, "finishes", domain=[o, u], description="(3) an operation is done once it has ended and waited"
     )
-    finishes[todo[o], u] = done[o, u] == done[o, u - 1] + Sum(Domain(r, t).where[ends[r, t, o, u]], x[r, t])
+    finishes[o, u] = done[o, u] == done[o, u - 1] + Sum(Domain(r, t).where[ends[r, t, o, u]], x[r, t])
 
     route = Equation(
         gms, "route", domain=[o, o_p, t], description="(4) an operation begins only when what it waits for is done"
@@ -156,7 +154,7 @@ def _running(gms: Container, sym: _Symbols, done: Variable) -> _Running:
         np.isin(np.arange(len(sym.data.operations)), outlook.last),
         "the last operation of each order",
     )
-    later = subset(gms, "later", [t], np.arange(sym.end + 1) >= max(outlook.done_from), "steps after all history")
+    later = subset(gms, "later", [t], np.arange(sym.end + 1) >= sym.data.past.makespan, "steps after all history")
     z = Variable(gms, "z", "positive", [t], description="some order is not yet done in step t")
     z.up[t] = 1
 
@@ -173,7 +171,7 @@ def _running(gms: Container, sym: _Symbols, done: Variable) -> _Running:
 def _lateness(gms: Container, sym: _Symbols, done: Variable) -> Any:
     i, o, t, data, outlook = sym.i, sym.o, sym.t, sym.data, sym.outlook
     due, unit = np.array([order.due for order in data.orders]), data.clock.step_units
-    pairs = [(order, last) for order, last in enumerate(outlook.last) if last != NONE and math.isfinite(due[order])]
+    pairs = [(order, last) for order, last in enumerate(outlook.last) if math.isfinite(due[order])]
     closes = relation(gms, "closes", [i, o], pairs, "o is the last operation of an order with a due date")
     late_part = np.clip(np.arange(1, sym.end + 2) - due[:, None], 0, 1) * unit
     overdue = table(gms, "overdue", [i, t], late_part, "how much of step t lies after the due date")
@@ -189,7 +187,8 @@ def _lateness(gms: Container, sym: _Symbols, done: Variable) -> Any:
         gms, "late", domain=[i, o], description="(7) an order is late for each overdue step until it is done"
     )
     late[closes[i, o]] = L[i] >= at_start[i] + Sum(t, overdue[i, t] * (1 - done[o, t]))
-    return Sum(i, weight[i] * L[i])
+    finished = table(gms, "late0", [], data.past.weighted_lateness * unit, "the weighted lateness of finished orders")
+    return finished + Sum(i, weight[i] * L[i])
 
 
 def _machines(gms: Container, sym: _Symbols) -> tuple[Network, Variable]:
@@ -272,11 +271,11 @@ def _over_arcs(gms: Container, name: str, values: np.ndarray, flow: Variable, de
 def _energies(gms: Container, sym: _Symbols, network: Network, flow: Variable, running: _Running) -> dict[str, Any]:
     data, timeline, hours, measures = sym.data, sym.data.timeline, sym.data.clock.step_hours, {}
     common = data.common_power * hours * timeline.staffed
-    sunk = sym.outlook.energy + common * (np.arange(len(timeline)) < max(sym.outlook.done_from))
-    for measure, name, weights, of_arcs in (
-        ("energy", "kwh", np.ones(len(timeline)), network.arcs.energy),
-        ("energy-cost", "bill", timeline.price, network.arcs.energy_cost),
-        ("carbon", "kg", timeline.carbon, network.arcs.carbon),
+    past = data.past
+    for measure, name, weights, of_the_past, of_arcs in (
+        ("energy", "kwh", np.ones(len(timeline)), past.total_kwh, network.arcs.energy),
+        ("energy-cost", "bill", timeline.price, past.energy_cost, network.arcs.energy_cost),
+        ("carbon", "kg", timeline.carbon, past.carbon, network.arcs.carbon),
     ):
         sums = [np.append(0, np.cumsum(weights[calendar.steps])) for calendar in timeline.calendars]
         of_starts = [
@@ -291,8 +290,9 @@ def _energies(gms: Container, sym: _Symbols, network: Network, flow: Variable, r
             np.resize(common * weights, sym.end + 1),
             f"the {measure} of common power in step t",
         )
+        sunk = of_the_past.sum() + (common * weights)[: past.makespan].sum()
         measures[measure] = (
-            table(gms, f"{name}0", [], sunk @ weights, f"the {measure} of history")
+            table(gms, f"{name}0", [], sunk, f"the {measure} of history")
             + sym.over_starts(name, of_starts, f"the {measure} of row r, started in t")
             + _over_arcs(gms, f"{name}_k", of_arcs, flow, f"the {measure} of move k")
             + Sum(running.steps, of_steps[sym.t] * running.z[sym.t])
@@ -312,7 +312,7 @@ def _cost(gms: Container, sym: _Symbols, network: Network, flow: Variable, measu
     )
     cost = (
         measures["energy-cost"]
-        + table(gms, "cost0", [], sym.outlook.money, "the setup and machine costs of history")
+        + table(gms, "cost0", [], data.past.other_cost("process", "setup"), "the setup and machine costs of history")
         + sym.over_starts("hourly", hourly, "the machine's hourly cost for all of row r")
         + _over_arcs(gms, "setup_cost", network.arcs.setup_cost, flow, "the setup cost of move k")
         + late_cost * measures["tardiness"]
@@ -348,12 +348,12 @@ def _times(gms: Container, sym: _Symbols) -> None:
     own = sym.way[o, r] & sym.can[r, t]
 
     start = Equation(gms, "start_of", domain=[o], description="(12) an operation starts when its chosen row does")
-    start[sym.todo[o]] = S[o] == Sum(Domain(r, t).where[own], time[t] * x[r, t])
+    start[o] = S[o] == Sum(Domain(r, t).where[own], time[t] * x[r, t])
 
     finish = Equation(gms, "end_of", domain=[o], description="(13) an operation ends when its chosen row does")
-    finish[sym.todo[o]] = E[o] == Sum(Domain(r, t).where[own], end[r, t] * x[r, t])
+    finish[o] = E[o] == Sum(Domain(r, t).where[own], end[r, t] * x[r, t])
 
     machine = Equation(
         gms, "machine_of", domain=[o, j], description="(14) an operation is on the machine of its chosen row"
     )
-    machine[sym.todo[o], j] = A[o, j] == Sum(Domain(r, t).where[own & on[r, j]], x[r, t])
+    machine[o, j] = A[o, j] == Sum(Domain(r, t).where[own & on[r, j]], x[r, t])

@@ -1,4 +1,4 @@
-"""What is left to plan. History cannot be changed, so the formulation and the searches take it as constants."""
+"""What is left to plan. It begins from the machines, power and crews as the past has left them."""
 
 from __future__ import annotations
 
@@ -16,21 +16,15 @@ NEVER = 2**30  # more steps than any plan has
 
 class Outlook:
     def __init__(self, data: PlantData) -> None:
-        self.data, steps, machines = data, len(data.timeline), data.machines
-        self.todo = [at for at in range(len(data.operations)) if not data.is_history(at)]
+        self.data, past = data, data.past
+        self.todo = list(range(len(data.operations)))
         # The shortest gap in which each machine is switched off.
-        self.off_from = [self._shortest_off(machine) for machine in range(len(machines))]
-        # Each machine after its history: whether it has any, its next open step as an index, and its family.
-        self.has_begun, self.free_from = [False] * len(machines), [0] * len(machines)
-        self.family = [machine.family for machine in machines]
-        # What history has drawn, loads and costs.
-        self.energy, self.load, self.money = np.zeros(steps), np.zeros(steps), 0.0
-        self.crew_room = data.timeline.crew_size.copy()
-        self._ready: dict[int, int] = {}
-        history = (at for at in range(len(data.operations)) if data.is_history(at))
-        for operation in sorted(history, key=lambda at: data.operations[at].fixed_start):
-            self._take_in(operation)
-        self.crew_room = np.maximum(self.crew_room, 0)
+        self.off_from = [self._shortest_off(machine) for machine in range(len(data.machines))]
+        # Each machine after its past: whether it has any, its next open step as an index, and its family.
+        self.has_begun = [state.has_begun for state in past.machines]
+        self.free_from = [int(data.timeline.of(at).before[state.free]) for at, state in enumerate(past.machines)]
+        self.family = [state.family for state in past.machines]
+        self.load, self.crew_room = past.load, np.maximum(data.timeline.crew_size - past.crew_at_work, 0)
         self.power_room = np.maximum(data.timeline.limit - self.load, 0) * (1 + _ROUNDING) + _ROUNDING
         self.is_limited = bool(np.isfinite(self.power_room).any())
         self._link()
@@ -42,49 +36,20 @@ class Outlook:
         break_even = machine.switch_energy / (machine.idle_power * self.data.clock.step_hours)
         return min(max(math.floor(break_even * (1 + _ROUNDING)) + 1, machine.switch_time), NEVER)
 
-    def _take_in(self, operation: int) -> None:
-        data, hours = self.data, self.data.clock.step_hours
-        number, start = data.operations[operation].rows[0], data.operations[operation].fixed_start
-        row, at = data.rows[number], data.rows[number].machine
-        machine, calendar = data.machines[at], data.timeline.of(at)
-        index, setup = int(calendar.before[start]), data.setup(at, self.family[at], row.family)
-        begins = min(max(index - setup.time, self.free_from[at]), index)
-        if self.has_begun[at] and begins - self.free_from[at] >= self.off_from[at]:
-            self.energy[calendar.steps[begins] if begins < index else start] += machine.switch_energy
-        elif self.has_begun[at]:
-            self.energy[calendar.steps[self.free_from[at] : begins]] += machine.idle_power * hours
-        self.energy[calendar.steps[begins:index]] += machine.idle_power * hours
-        working = calendar.steps[index : index + row.length]
-        self.energy[working] += row.power * hours
-        self.load[working] += row.power
-        if row.crew != NONE:
-            self.crew_room[row.crew, working] -= 1
-        self.money += setup.cost + machine.hourly_cost * row.length * hours
-        self.has_begun[at], self.family[at] = True, row.family
-        self.free_from[at] = max(self.free_from[at], index + row.length)
-        self._ready[operation] = int(self.ready(number, index))
-
     def _link(self) -> None:
-        """The operations that each must wait for, and the times that history and releases add to that."""
+        """The operations that each must wait for, and the times that the past and releases add to that."""
         data = self.data
         self.waits_for: dict[int, list[int]] = {}
-        self.not_before: dict[int, int] = {}
-        self.last: list[int] = []  # of each order's operations to plan, or NONE
-        self.done_from: list[int] = []  # when each order's history has ended and waited
+        self.not_before = {at: max(operation.not_before, data.now) for at, operation in enumerate(data.operations)}
+        self.last = [order.operations[-1] for order in data.orders]
+        self.done_from = [order.done_from for order in data.orders]
         for order in data.orders:
-            previous, ready = NONE, 0
-            for operation in order.operations:
-                if operation in self._ready:
-                    ready = max(ready, self._ready[operation])
-                else:
-                    self.waits_for[operation] = [] if previous == NONE else [previous]
-                    self.not_before[operation], previous = max(ready, data.now), operation
-            self.last.append(previous)
-            self.done_from.append(ready)
-        for order in data.orders:
-            if (first := order.operations[0]) in self.waits_for:
-                self.waits_for[first] += [self.last[other] for other in order.after if self.last[other] != NONE]
-                self.not_before[first] = max(data.now, order.release, *(self.done_from[at] for at in order.after))
+            first = order.operations[0]
+            self.waits_for[first] = [self.last[other] for other in order.after]
+            self.waits_for |= {at: [at - 1] for at in order.operations[1:]}
+            self.not_before[first] = max(
+                self.not_before[first], order.release, *(self.done_from[other] for other in order.after)
+            )
 
     @cached_property
     def in_order(self) -> list[int]:
@@ -158,7 +123,7 @@ class Outlook:
 
     def soonest_done(self, order: int) -> int:
         """No plan has the order done before this."""
-        return max(self.done_from[order], 0 if self.last[order] == NONE else self.soonest[self.last[order]][1])
+        return max(self.done_from[order], self.soonest[self.last[order]][1])
 
 
 @lru_cache(maxsize=2)

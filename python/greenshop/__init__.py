@@ -14,11 +14,14 @@ if TYPE_CHECKING:
     from greenshop.api.checking import Check, check
     from greenshop.api.creating import convert, generate, new
     from greenshop.api.describing import Description, describe, templates
+    from greenshop.api.differences import Difference, diff
     from greenshop.api.drafting import Draft, edit, read_draft
     from greenshop.api.fronts import Front, pareto
     from greenshop.api.instance import Instance, instance_from_tables, read_instance
     from greenshop.api.modelling import Export, Model, export, formulate, import_solution
+    from greenshop.api.plan_facts import dispatch_list, energy_use, machine_load
     from greenshop.api.pricing import Prices, prices
+    from greenshop.api.promises import Promise, promise
     from greenshop.api.replanning import replan
     from greenshop.api.result import Result
     from greenshop.api.solving import solve
@@ -33,6 +36,7 @@ __all__ = [
     "Comparison",
     "Decision",
     "Description",
+    "Difference",
     "Draft",
     "Export",
     "Front",
@@ -41,21 +45,27 @@ __all__ = [
     "Model",
     "Prices",
     "Progress",
+    "Promise",
     "Result",
     "Strategy",
     "check",
     "compare",
     "convert",
     "describe",
+    "diff",
+    "dispatch_list",
     "edit",
+    "energy_use",
     "export",
     "formulate",
     "generate",
     "import_solution",
     "instance_from_tables",
+    "machine_load",
     "new",
     "pareto",
     "prices",
+    "promise",
     "read_draft",
     "read_instance",
     "replan",
@@ -75,6 +85,9 @@ _MODULES = {
     "api.instance": ("Instance", "instance_from_tables", "read_instance"),
     "api.modelling": ("Export", "Model", "export", "formulate", "import_solution"),
     "api.pricing": ("Prices", "prices"),
+    "api.differences": ("Difference", "diff"),
+    "api.plan_facts": ("dispatch_list", "energy_use", "machine_load"),
+    "api.promises": ("Promise", "promise"),
     "api.replanning": ("replan",),
     "api.result": ("Result",),
     "api.solving": ("solve",),

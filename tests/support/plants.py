@@ -34,6 +34,12 @@ def operations(result):
     return {(row["job"], row["operation"]): (row["machine"], row["start"], row["end"]) for row in rows}
 
 
+def parts(result, order, kind="process"):
+    """The machine, start and end of each of the order's rows of that kind, in order of time."""
+    rows = (row for row in result.to_dict()["schedule"] if (row["kind"], row.get("job")) == (kind, order))
+    return sorted(((row["machine"], row["start"], row["end"]) for row in rows), key=lambda part: part[1])
+
+
 def solved(book, **options):
     return greenshop.solve(book, **{"threads": 1, "time_limit": 30} | options)
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -49,7 +48,9 @@ def check(path: files.PathLike) -> Check:
     if edited is None:
         cause = instance._problem.impossible(instance._data)
         return Check(instance.problem, False, (f"{path}: {cause}",) if cause else (), {}, {}, instance.warnings)
-    remarks = edited.stale_rows(verdict.schedule) + edited.rounded_times(verdict.schedule)
+    own = instance._problem.presentation
+    shown = own.on_the_sheet(instance._case, verdict.schedule) if own else verdict.schedule
+    remarks = edited.stale_rows(shown) + edited.rounded_times(verdict.schedule)
     by_row = sorted(verdict.violations, key=lambda violation: (violation.activity and violation.activity.row) or 0)
     return Check(
         problem=instance.problem,
@@ -83,8 +84,8 @@ def read_with_schedule(
     problem = PROBLEMS[problem_named(sheets, SCHEMAS, faults.source)]
     own, sheet = problem.presentation, find_sheet(sheets, SCHEDULE.name) if only_of in (None, problem.name) else None
     edited = EditedSchedule(sheet, faults, own.schedule if own else SCHEDULE) if sheet and sheet.rows else None
-    instance = from_sheets(sheets, faults, Path(path))
-    activity = partial(own.activity, instance._case) if own else plain_activity
+    instance = from_sheets(sheets, faults, Path(path), is_a_result=edited is not None)
+    activity = own.activity_reader(instance._case) if own else plain_activity
     return instance, edited, edited.activities(instance._content, activity) if edited else []
 
 

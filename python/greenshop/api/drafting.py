@@ -10,9 +10,11 @@ from pathlib import Path
 from typing import Any
 
 from gams_models.plant.data import NONE, PlantData
+from gams_models.plant.past import Key
 from greenshop.api.checking import read_with_schedule
 from greenshop.api.instance import Instance, data_of
 from greenshop.api.result import Result
+from greenshop.api.saved_results import goal_on
 from greenshop.core import files
 from greenshop.core.errors import InputError
 from greenshop.core.faults import Faults
@@ -21,18 +23,20 @@ from greenshop.core.schedule import Activity, Verdict, Violation, shown, tidy
 from greenshop.core.schema import Content, Record
 from greenshop.problems import plant
 from greenshop.problems.plant import editing
-from greenshop.problems.plant.editing import Key, key_of
-from greenshop.problems.plant.replanning import is_a_pin
+from greenshop.problems.plant.plans import is_past, key_of
 from greenshop.problems.plant.report import schedule as schedule_sheet
+from greenshop.problems.plant.report.view import without_the_archive
+from greenshop.problems.plant.saving import with_least_end
+from greenshop.problems.plant.week.next_input import EditedResult
+from greenshop.problems.plant.week.saved_plan import is_a_pin
 from greenshop.report import summary
 from greenshop.report.page import page
 from greenshop.report.view import view_of
 from greenshop.workbook import saving, style
 from greenshop.workbook.loading import load_sheets
-from greenshop.workbook.reading import find_sheet
 
 Moment = date | timedelta | float | str
-_MARKS = ("done", "start", "end", "planned start", "planned end")  # together they tell a replan what really happened
+Part = tuple[Key, float]  # an operation, and the start of one of its parts
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ class Draft:
     objective: str
     limits: Mapping[str, float]
     _activities: tuple[Activity, ...] = field(repr=False)
-    _marks: Mapping[Key, Mapping[str, Any]] = field(repr=False)
+    _marks: Mapping[Part, Mapping[str, Any]] = field(repr=False)  # the cells of a saved Schedule, but for its pins
 
     @property
     def violations(self) -> tuple[str, ...]:
@@ -66,8 +70,9 @@ class Draft:
         is_pinned = self._data.operations[self._data.numbers[key]].fixed_start != NONE
         free = self.pin(order, operation, False) if is_pinned else self
         new = editing.placed(free._data, old, machine or old.machine, editing.step_to_start_at(free._data, start))
-        others = (one for one in self._shown if key_of(one) != key and one.kind in ("process", "setup"))
-        marks = {**self._marks, key: {"done": self._marks.get(key, {}).get("done")}}
+        others = (one for one in self._shown if one.kind in ("process", "setup"))
+        others = (one for one in others if key_of(one) != key or is_past(self._data, one))
+        marks = {**self._marks, (key, new.start): {"done": self._marks.get((key, old.start), {}).get("done")}}
         moved = replace(free, _activities=(*others, new), _marks=marks)
         return moved.pin(order, operation) if is_pinned else moved
 
@@ -97,11 +102,11 @@ class Draft:
             lines += [(f"limit on {name}", cap, "") for name, cap in self.limits.items()]
             lines += [("broken rule", "", message) for message in self.violations]
             summary.add_lines(book, "A draft that breaks rules: not for the shop floor", lines, self.instance._case)
-            schedule_sheet.add_unchecked(book, self._data, self._shown)
+            schedule_sheet.add_unchecked(book, [record.values for record in self._as_a_sheet()])
             self.instance._add_sheets(book)
         else:
             book = self._result._book()
-        schedule_sheet.add_marks(book, self._shown, self._marks)
+            schedule_sheet.add_marks(book, [record.values for record in self._as_a_sheet()])
         # Hand work is never replaced, so no later draft may take this file for its own.
         return saving.save(book, target, f"draft {self.instance._origin} {self.instance._content.tables} {self._shown}")
 
@@ -156,24 +161,22 @@ class Draft:
         )
 
     def _with(self, content: Content) -> Draft:
-        data = data_of(plant.PROBLEM, content, Faults("The change"))
-        longest_wait = max(row.wait for row in data.rows)
+        data = data_of(plant.PROBLEM, content, Faults("The change"), is_a_result=True)
+        longest_wait = max((row.wait for row in data.rows), default=0)
         needed = (
             max((one.end for one in self._activities if one.end > 0), default=0) / data.clock.step_units + longest_wait
         )
         if data.is_end_chosen and data.end < min(needed, self._data.end):  # the end is chosen anew, and may be earlier
-            return self._with(editing.with_end(content, self._data))
+            return self._with(with_least_end(replace(self.instance._case, content=content), self._data.end))
         return self.for_instance(replace(self.instance, _content=content, _data=data))
 
-    def _as_a_sheet(self) -> tuple[dict[int, Record], list[Activity]]:
-        """The rows by their numbers, and the activities on them, as a replan would read them."""
-        names = [column.name for column in schedule_sheet.SCHEDULE.columns]
-        blank, places = dict.fromkeys(names), dict.fromkeys(names, "Schedule")
-        activities = [replace(one, row=number) for number, one in enumerate(self._shown, 2)]
-        rows = enumerate(activities, 2)
-        return {
-            row: Record(blank | dict(self._marks.get(key_of(one), {})), places, row) for row, one in rows
-        }, activities
+    def _as_a_sheet(self) -> list[Record]:
+        """The rows of its Schedule sheet, as a replan would read them."""
+        case, places = self.instance._case, {column.name: "Schedule" for column in schedule_sheet.SCHEDULE.columns}
+        shown_now = without_the_archive(case, self._shown)
+        marks = (self._marks.get((key_of(one), one.start), {}) if one.kind == "process" else {} for one in shown_now)
+        rows = zip(schedule_sheet.cells_of(case, shown_now), marks, strict=True)
+        return [Record(cells | dict(typed), places, number) for number, (cells, typed) in enumerate(rows, 2)]
 
 
 def edit(result: Result) -> Draft:
@@ -181,7 +184,8 @@ def edit(result: Result) -> Draft:
     if not isinstance(result._instance._data, PlantData):
         raise InputError(f"Only a plant's plan can be edited, and this one is {result.problem}.")
     result._require_a_schedule()
-    return Draft(result._instance, result.objective, result.options.get("limits", {}), result._activities, {})
+    instance = result._instance._as_saved_with(result._activities)
+    return Draft(instance, result.objective, result.options.get("limits", {}), result._activities, {})
 
 
 def read_draft(path: files.PathLike, *, name: str | None = None) -> Draft | None:
@@ -189,24 +193,18 @@ def read_draft(path: files.PathLike, *, name: str | None = None) -> Draft | None
     instance, edited, activities = read_with_schedule(path, name, only_of=plant.PROBLEM.name)
     if edited is None:
         return None
-    objective, limits = saved_goal(path)
+    sheets = load_sheets(path)
+    objective, limits = goal_on(sheets)
     request = instance._request(instance._content.settings["objective"] or objective, limits)
-    records = {key_of(one): edited.records[one.row or 0] for one in activities if one.kind == "process"}
-    marks = {key: {mark: record[mark] for mark in _MARKS} for key, record in records.items()}
-    data, content = instance._data, instance._content
-    for one in (one for one in activities if one.kind == "process" and key_of(one) in data.numbers):
-        if (pin := records[key_of(one)]["pin"]) is not None and not data.is_history(data.numbers[key_of(one)]):
+    saved = EditedResult(instance._content, edited.records.values(), Faults(""))
+    instance = replace(instance, _content=saved.with_a_basis(sheets))
+    data, content, marks = instance._data, instance._content, {}
+    for one in (one for one in activities if one.kind == "process"):
+        key, record = key_of(one), edited.records[one.row or 0]
+        marks[key, one.start] = record.values | {"pin": None}
+        if record["pin"] is not None and key in data.numbers and not is_past(data, one):
             content = (
-                editing.with_pin(content, data, one) if is_a_pin(pin) else editing.without_pin(content, key_of(one))
+                editing.with_pin(content, data, one) if is_a_pin(record["pin"]) else editing.without_pin(content, key)
             )
     draft = Draft(instance, request.objective, request.limits, tuple(activities), marks)
     return draft if content is instance._content else draft._with(content)
-
-
-def saved_goal(path: files.PathLike) -> tuple[str | None, dict[str, float]]:
-    """The objective and the limits on a result's Summary."""
-    sheet = find_sheet(load_sheets(path), "Summary")
-    lines = {str(row.get(1)): row.get(2) for row in sheet.rows.values()} if sheet else {}
-    caps = {name: lines.get(f"limit on {name}") for name in plant.PROBLEM.objectives}
-    objective = lines["objective"] if lines.get("objective") in plant.PROBLEM.objectives else None
-    return objective, {name: cap for name, cap in caps.items() if isinstance(cap, (int, float))}

@@ -15,6 +15,7 @@ from greenshop.core import files
 from greenshop.core.errors import InputError, choose
 from greenshop.core.faults import Faults
 from greenshop.core.problem import Case, Problem, Tables
+from greenshop.core.schedule import Activity
 from greenshop.core.schema import SETTINGS, Content, common_settings
 from greenshop.core.search import Data
 from greenshop.problems import PROBLEMS
@@ -71,6 +72,11 @@ class Instance:
 
     def _add_sheets(self, book: Workbook) -> None:
         inputs.add_inputs(book, SCHEMAS[self.problem], self._content)
+
+    def _as_saved_with(self, schedule: Sequence[Activity]) -> Instance:
+        """As a result with that schedule holds it."""
+        own = self._problem.presentation
+        return replace(self, _content=own.content_to_save(self._case, schedule)) if own else self
 
     def _measure(self, name: str) -> str:
         return choose(name, self._problem.objectives, f"a measure of {self.problem}")
@@ -132,16 +138,16 @@ def from_tables(problem: str, tables: Tables, source: str) -> Instance:
     return from_sheets(from_rows(tables | {SETTINGS: settings}), Faults(source), None)
 
 
-def from_sheets(sheets: Sequence[Sheet], faults: Faults, path: Path | None) -> Instance:
+def from_sheets(sheets: Sequence[Sheet], faults: Faults, path: Path | None, is_a_result: bool = False) -> Instance:
     content = read_content(sheets, SCHEMAS, faults)
     problem = PROBLEMS[content.settings["problem"]]
-    data = data_of(problem, content, faults)
+    data = data_of(problem, content, faults, is_a_result)
     origin = str(path.resolve()) if path else f"{faults.source} {_digest(sheets)}"
     return Instance(problem.name, path, tuple(dict.fromkeys(faults.warnings)), content, data, origin)
 
 
-def data_of(problem: Problem[Data], content: Content, faults: Faults) -> Data:
-    make_data = problem.read(content, faults)
+def data_of(problem: Problem[Data], content: Content, faults: Faults, is_a_result: bool = False) -> Data:
+    make_data = ((is_a_result and problem.read_as_saved) or problem.read)(content, faults)
     faults.raise_any()
     data = make_data()  # some faults and warnings show only now
     faults.raise_any()

@@ -15,6 +15,7 @@ from greenshop.problems.plant.prices import SHEET, Filling
 from greenshop.problems.plant.prices.downloads import read_download
 from greenshop.workbook import cells, inputs, saving, style
 from greenshop.workbook.loading import load_sheets
+from greenshop.workbook.reading import find_sheet
 
 
 @dataclass(frozen=True)
@@ -33,7 +34,7 @@ def prices(book: files.PathLike, file: files.PathLike, path: files.PathLike, *, 
     Every other sheet keeps its values. `path` may be `book` itself, which is then kept under another name.
     """
     target, sheets = files.check_output(path, [file], (".xlsx",)), load_sheets(book)
-    old = from_sheets(sheets, Faults(os.fspath(book)), Path(book))
+    old = from_sheets(sheets, Faults(os.fspath(book)), Path(book), is_a_result=bool(find_sheet(sheets, "Schedule")))
     if not isinstance(old._data, PlantData):
         raise InputError(f"{book}: only plant workbooks have prices, and this one is {old.problem}.")
     download = read_download(file, column)
@@ -41,6 +42,7 @@ def prices(book: files.PathLike, file: files.PathLike, path: files.PathLike, *, 
     new = replace(old, _content=filling.filled())
     new._add_sheets(written)
     inputs_now = {cells.folded(name) for name in written.sheetnames}
+    inputs_now -= {cells.folded(name) for name in old._content.not_read.get("sheets", [])}
     for sheet in (sheet for sheet in sheets if sheet.rows and cells.folded(sheet.name) not in inputs_now):
         inputs.add_copy(written, sheet)
     saved = saving.save(written, target, f"prices {old._origin} {Path(file).resolve()} {column}")

@@ -2,31 +2,30 @@
 
 from __future__ import annotations
 
+import math
 import os
 import threading
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
 from gams_models.plant.data import PlantData
 from gams_models.request import Request
-from greenshop.api.checking import read_with_schedule
-from greenshop.api.drafting import Draft, saved_goal
+from greenshop.api.drafting import Draft
 from greenshop.api.instance import Instance
+from greenshop.api.next_plan import NextPlan, next_plan
 from greenshop.api.result import Result, result_of
 from greenshop.api.watching import OnProgress, watched
 from greenshop.core import files
 from greenshop.core.errors import InputError
-from greenshop.core.faults import Faults
 from greenshop.core.options import Options
 from greenshop.core.schedule import Activity, shown
 from greenshop.core.schema import Record
 from greenshop.core.search import Search
 from greenshop.problems import plant
-from greenshop.problems.plant import causes, placing
-from greenshop.problems.plant.editing import seconds_at
-from greenshop.problems.plant.replanning import Replanner, Update, updated
+from greenshop.problems.plant.saving import basis_of
+from greenshop.problems.plant.week import accounts, advice
 from greenshop.search.driver import Driver
 
 _SHARE_FOR_THE_OBJECTIVE = 0.65  # of the time limit; the rest is for moving little
@@ -36,6 +35,7 @@ def replan(
     result: files.PathLike | Draft,
     now: date | timedelta | float | str,
     *,
+    with_books: files.PathLike | Sequence[files.PathLike] = (),
     stability: float = 1.0,
     model: str | None = None,
     method: str | None = None,
@@ -53,29 +53,48 @@ def replan(
     """Plan a plant's result workbook, or a `Draft`, again. What has begun by `now`, or is pinned, stays.
 
     Of the plans within `stability` percent of the best that is found, it takes the one that moves fewest operations.
+    `with_books` are workbooks, or CSV files named after a sheet, whose sheets replace the result's own. Their rows of
+    Actuals are added instead. The other arguments are those of `solve`.
     """
     if not 0 <= stability <= 1e6:
         raise InputError(f"The stability is a percentage, 0 or more; not {stability}.")
-    instance, old_schedule, notes = _as_of(result, now)
-    request, seconds = _goal(instance, result, objective, limits, notes), instance._seconds(time_limit)
+    books = [with_books] if isinstance(with_books, (str, os.PathLike)) else list(with_books)
+    plan = next_plan(result, now, books, "replan")
+    instance, notes = plan.instance(), list(plan.input.notes)
+    request, seconds = _goal(instance, plan, result, objective, limits, notes), instance._seconds(time_limit)
     options = Options(method, model, solver, start, {}, seconds, threads, seed, progress)
-    driver, deadline = Driver(plant.REPLANNING, instance._data, options), time.monotonic() + seconds
-    with watched(instance, driver, on_progress, stop):
-        old = plant.PROBLEM.check(instance._data, old_schedule)
-        search = driver.attempt(request, _SHARE_FOR_THE_OBJECTIVE * seconds, None if old.violations else old)
-        if search.best is None and not search.settled:
-            search = driver.attempt(request, deadline - time.monotonic())
-        if search.best is None:
-            driver.explain_limits(search, deadline - time.monotonic())
-        elif instance._data.earlier:
-            _move_little(driver, search, old_schedule, stability, deadline - time.monotonic())
-    search.notes[:0] = notes
-    found = result_of(instance, search, driver, f"replan {instance._data.now} {stability}")
+
+    def search_on(instance: Instance, seconds: float) -> Result:
+        driver, old_schedule = Driver(plant.REPLANNING, instance._data, options), plan.old_schedule(instance)
+        with watched(instance, driver, on_progress, stop):
+            search = _best_plan(driver, request, old_schedule, stability, seconds)
+        search.notes[:0] = notes
+        return result_of(instance, search, driver, f"replan {instance._data.now} {stability}")
+
+    began = time.monotonic()
+    may_move_the_end = not instance._data.is_end_chosen and basis_of(instance._case).doubtful_end == instance._data.end
+    found = search_on(instance, seconds / 2 if may_move_the_end else seconds)
+    if found.value is None and may_move_the_end:
+        found = search_on(_without_its_end(plan, instance), max(seconds - (time.monotonic() - began), seconds / 2))
+    if found.value is None and (changes := advice.what_to_change(found._instance._case)):
+        found = replace(found, notes=(*found.notes, changes))
     return replace(found, options={**found.options, "stability": stability})
+
+
+def _without_its_end(plan: NextPlan, instance: Instance) -> Instance:
+    """An earlier release wrote the end that it had chosen to Settings, where it looks like the user's own."""
+    content, settings = instance._content, instance._content.settings
+    freed = plan.instance(replace(content, settings=Record(settings.values | {"end": None}, settings.places)))
+    message = (
+        f"{plan.source}, {settings.places['end']}: no plan was found that is done by this end, "
+        f"{instance._data.clock.said(instance._data.end)}. An earlier replan may have chosen it, so it has been moved."
+    )
+    return replace(freed, warnings=(message, *freed.warnings))
 
 
 def _goal(
     instance: Instance,
+    plan: NextPlan,
     result: files.PathLike | Draft,
     objective: str | None,
     limits: Mapping[str, float] | None,
@@ -83,26 +102,43 @@ def _goal(
 ) -> Request:
     """What is not given is that of the old plan, as its Summary has it."""
     if isinstance(result, Draft):
-        return instance._request(objective or result.objective, result.limits if limits is None else limits)
-    old_objective, old_limits = saved_goal(result)
+        return instance._request(objective or plan.objective, plan.limits if limits is None else limits)
     request = instance._request(
-        objective or instance._content.settings["objective"] or old_objective, limits or old_limits
+        objective or instance._content.settings["objective"] or plan.objective, limits or plan.limits
     )
-    if old_objective not in (None, request.objective):
-        notes.append(f"The old plan minimised {old_objective}; this one minimises {request.objective}.")
-    if old_limits and not limits:
-        kept = ", ".join(f"{name}={shown(cap)}" for name, cap in old_limits.items())
+    if plan.objective not in (None, request.objective):
+        notes.append(f"The old plan minimised {plan.objective}; this one minimises {request.objective}.")
+    if plan.limits and not limits:
+        kept = ", ".join(f"{name}={shown(cap)}" for name, cap in plan.limits.items())
         notes.append(f"The old plan's limits still hold: {kept}. Any --limit replaces them.")
     return request
 
 
-def _move_little(
+def _best_plan(
+    driver: Driver[PlantData], request: Request, old_schedule: list[Activity], stability: float, seconds: float
+) -> Search[PlantData]:
+    deadline, old = time.monotonic() + seconds, driver.problem.check(driver.data, old_schedule)
+    search = driver.attempt(request, _SHARE_FOR_THE_OBJECTIVE * seconds, None if old.violations else old)
+    if search.best is None and not search.settled:
+        search = driver.attempt(request, deadline - time.monotonic())
+    if search.best is None:
+        driver.explain_limits(search, deadline - time.monotonic())
+    elif driver.data.earlier:
+        move_little(driver, search, old_schedule, stability, deadline - time.monotonic())
+    return search
+
+
+def move_little(
     driver: Driver[PlantData], search: Search[PlantData], old_schedule: list[Activity], stability: float, seconds: float
 ) -> None:
     """Replaces the search's plan. If the old one still holds and is near enough to the best, it is that."""
     objective, best, old = search.request.objective, search.value, driver.problem.check(driver.data, old_schedule)
-    cap = min(best + abs(best) * stability / 100, search.request.limits.get(objective, float("inf")))
-    request = Request("moves", {**search.request.limits, objective: cap})
+    # Orders that have left do not count, or the margin would grow week by week.
+    margin = abs(best - accounts.share_of_former_orders(driver.data, objective)) * stability / 100
+    request = Request(
+        "moves",
+        {**search.request.limits, objective: min(best + margin, search.request.limits.get(objective, math.inf))},
+    )
     known = driver.search(request, seconds, needs_proof=False)
     known.adopt(search.best)
     known.adopt(None if old.violations else old)
@@ -116,60 +152,3 @@ def _move_little(
             f"The best {objective} that was found is {shown(best)}. "
             f"This plan is within {stability:g}% of it, and moves less."
         )
-
-
-def _old_plan(result: files.PathLike | Draft) -> tuple[Instance, Mapping[int, Record], list[Activity]]:
-    if isinstance(result, Draft):
-        return result.instance, *result._as_a_sheet()
-    old, edited, schedule = read_with_schedule(result)
-    if not isinstance(old._data, PlantData):
-        raise InputError(f"{result}: replan is for plant workbooks, and this one is {old.problem}.")
-    if edited is None:
-        advice = "Give the result of `greenshop solve` or of an earlier replan."
-        raise InputError(f"{result}: it has no Schedule sheet. {advice}")
-    return old, edited.records, schedule
-
-
-def _as_of(result: files.PathLike | Draft, written_now: object) -> tuple[Instance, list[Activity], list[str]]:
-    """The instance with `now`, Fixed and Progress written; the old schedule; and notes on what was freed."""
-    old, records, schedule = _old_plan(result)
-    source, word = ("The plan", "Now") if isinstance(result, Draft) else (os.fspath(result), "--now")
-    clock, now, faults = old._data.clock, _step_of(old._data, written_now, word), Faults(source)
-    replanner, settings = Replanner(old._case, records, schedule, faults), {"now": clock.for_a_cell(clock.at(now))}
-    update = replanner.update(now)
-    instance = _with(old, settings, update, faults)
-    # One whose setup has begun may be unable to start after all: its machine is down, or the one before it is late.
-    if update.only_set_up and plant.PROBLEM.impossible(instance._data):
-        update = replanner.update(now, causes.unable_pins(instance._data) & update.only_set_up)
-        instance = _with(old, settings, update, faults)
-    if instance._data.is_end_chosen and instance._data.end < (last := replanner.last_step()):
-        instance = _with(old, settings | {"end": clock.for_a_cell(clock.at(last))}, update, faults)
-    data = replace(instance._data, earlier_plan=replanner.bookings())
-    placing.remember(data, placing.simple_rule(instance._data))
-    return (
-        replace(instance, _data=data),
-        [one for one in schedule if (one.job, one.operation) in data.numbers],
-        update.notes,
-    )
-
-
-def _step_of(data: PlantData, written: object, word: str) -> int:
-    now = data.clock.up(seconds_at(data, written, word))
-    if now < data.now:
-        which = "the moment of the last replan" if data.now else "the plan's start"
-        raise InputError(
-            f"{word} is {data.clock.at(now):%Y-%m-%d %H:%M}, before {which}, {data.clock.at(data.now):%Y-%m-%d %H:%M}."
-        )
-    return now
-
-
-def _with(old: Instance, settings: Mapping[str, object], update: Update, found: Faults) -> Instance:
-    found.raise_any()
-    content, faults = updated(old._content, settings, update), Faults(found.source)
-    data = plant.PROBLEM.read(content, faults)()
-    faults.raise_any()
-    # The old Fixed sheet's warnings are those of the new one, with other places.
-    kept = (warning for warning in old.warnings if ", Fixed!" not in warning or "history" not in warning)
-    return replace(
-        old, warnings=tuple(dict.fromkeys([*kept, *found.warnings, *faults.warnings])), _content=content, _data=data
-    )

@@ -99,7 +99,7 @@ class Result(Outcome):
         else:
             summary.add_summary(book, self, self._instance._case)
             schedules.add_schedule(book, self._activities, self._machines, self._instance._content, picture)
-        self._instance._add_sheets(book)
+        self._instance._as_saved_with(self._activities)._add_sheets(book)
         return book
 
     def plot(self, path: files.PathLike) -> Path:

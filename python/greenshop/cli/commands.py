@@ -9,7 +9,7 @@ import typer
 from typer import Argument, Option
 
 import greenshop
-from greenshop.cli import comparing, exchanging, solving, strategies, workbooks
+from greenshop.cli import comparing, exchanging, solving, strategies, week, workbooks
 
 app = typer.Typer(
     help="Energy-aware scheduling: Excel in, GAMSPy models, any solver, Excel out.\n\n"
@@ -46,7 +46,9 @@ def serve(
 
 # In the order of the help.
 app.command("solve")(solving.solve)
-app.command("replan")(solving.replan)
+app.command("replan")(week.replan)
+app.command("promise")(week.promise)
+app.command("diff")(week.diff)
 app.command("prices")(workbooks.prices)
 app.command("export")(exchanging.export)
 app.command("import")(exchanging.import_)

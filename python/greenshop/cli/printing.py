@@ -87,6 +87,9 @@ def result(found: Result) -> None:
     if found.value is None:
         print(f"{found.problem}: no schedule ({found.status})")
         return
+    if own := found._instance._problem.presentation:
+        print(*own.console_lines(found, found._instance._case), sep="\n")
+        return
     proof = (
         "" if found.status == "optimal" or found.bound is None else f", bound {shown(found.bound)}, gap {found.gap:.2%}"
     )

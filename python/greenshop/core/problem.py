@@ -73,14 +73,23 @@ class Presentation(Protocol[Data]):
     def schedule(self) -> Table:
         """The Schedule sheet, as it is read back."""
 
-    def activity(self, case: Case[Data], record: Record) -> Activity:
-        """One row of that sheet."""
+    def activity_reader(self, case: Case[Data]) -> Callable[[Record], Activity]:
+        """Gives the function that reads one row of that sheet."""
+
+    def on_the_sheet(self, case: Case[Data], activities: Sequence[Activity]) -> list[Activity]:
+        """Gives those of a schedule's activities that the sheet has a row for."""
+
+    def content_to_save(self, case: Case[Data], activities: Sequence[Activity]) -> Content:
+        """Gives the input as a result with this schedule holds it."""
 
     def add_sheets(self, book: Any, outcome: Outcome, case: Case[Data], picture: bytes) -> None:
         """All but the input's."""
 
     def add_schedules(self, book: Any, points: Sequence[Outcome], case: Case[Data]) -> None:
         """Those of a front."""
+
+    def console_lines(self, outcome: Outcome, case: Case[Data]) -> list[str]:
+        """Gives what a command prints of a schedule."""
 
     def draw(self, outcome: Outcome, case: Case[Data], title: str, kind: str) -> bytes:
         """The chart as png, svg or pdf."""
@@ -121,6 +130,9 @@ class Problem(Generic[Data]):
     tie_breakers: tuple[str, ...] = ()  # the first that is not the objective; if there are none, all measures in turn
     remarks: Callable[[Data, Verdict | None], list[str]] = lambda data, verdict: []  # for a result's notes
     presentation: Presentation[Data] | None = None
+    # As `read`, where the input of a saved result must be read as it was when its schedule was made.
+    read_as_saved: Callable[[Content, Faults], Callable[[], Data]] | None = None
+    has_no_choice: Callable[[Data], bool] = lambda data: False  # all is settled, so the empty schedule is the only one
     strategy: Callable[[Data], Policy] | None = None  # the best decision in every state; raises if there are too many
 
     @property

@@ -43,6 +43,8 @@ class Column:
     other_names: tuple[str, ...] = ()
     is_converted: bool = False  # its header may name another unit than its own
     may_be_daily: bool = False  # a moment that may be a time of day
+    may_be_split: bool = False  # a moment whose date and time of day may stand in two columns
+    may_have_left: bool = False  # a label that is not on its sheet is left for the problem to judge
 
     @property
     def is_on_the_clock(self) -> bool:
@@ -74,6 +76,9 @@ class Table:
     required: bool = True
     repeated: Column | None = None  # one more such column for each label of the sheet that it refers to
     may_have_totals: bool = True  # false where nobody would add up the rows
+    is_record: bool = False  # greenshop writes it, and only where it has rows
+    is_hidden: bool = False
+    known_by: int = 0  # a sheet of its name with fewer of its columns than this is the user's own
 
     def all_columns(self, content: Content) -> dict[str, Column]:
         """By the key under which a record holds each."""

@@ -14,7 +14,7 @@ from greenshop.core.options import Options
 from greenshop.core.outcome import Outcome
 from greenshop.core.problem import Method, Problem
 from greenshop.core.schedule import Verdict, shown, tidy
-from greenshop.core.search import Data, Run, Search
+from greenshop.core.search import Claim, Data, Run, Search
 from greenshop.core.version import __version__
 from greenshop.search.choosing import ChosenModel, resolved, tuned
 from greenshop.search.progress import ProgressLine, stopping_on_interrupt
@@ -63,7 +63,10 @@ class Driver(Generic[Data]):
         search.adopt(known)
         if search.settled:
             return search
-        if self.chosen is not None:
+        if self.problem.has_no_choice(self.data):
+            search.offer([])
+            search.believe(Claim(search.value) if search.best else Claim(infeasible=True))
+        elif self.chosen is not None:
             self._formulate(search, self.chosen, self.options)
         elif self.method is not None:
             self.method.run(search)

@@ -84,6 +84,8 @@ class CellReader:
 
     def _listed(self, value: Any, label: str, column: Column, place: str) -> str | None:
         sheet, known = column.refers_to, self.find(value, column.refers_to)
+        if known is None and column.may_have_left:
+            return label
         # A sheet that is needed but has no labels has been reported already.
         if known is None and (self._known[sheet] or sheet in self.optional_sheets):
             hint = suggestion(label, self._known[sheet].values())

@@ -41,7 +41,12 @@ def input_rows(schema: Schema, content: Content) -> dict[str, list[list[Any]]]:
 
 
 def _written_tables(schema: Schema, content: Content) -> list[Table]:
-    return [table for table in schema.tables if table.name in content.tables or not content.is_minimal]
+    def is_written(table: Table) -> bool:
+        if table.is_record:
+            return bool(content.tables.get(table.name))
+        return table.name in content.tables or not content.is_minimal
+
+    return list(filter(is_written, schema.tables))
 
 
 def add_inputs(book: Workbook, schema: Schema, content: Content) -> None:
@@ -55,7 +60,10 @@ def add_inputs(book: Workbook, schema: Schema, content: Content) -> None:
     for table in _written_tables(schema, content):
         columns = table.all_columns(content).values()
         guided = [column if column.refers_to in rows else replace(column, refers_to="") for column in columns]
-        _guide_table(added(table.name, partial(add_table, in_bulk=True)), guided)
+        sheet = added(table.name, partial(add_table, in_bulk=True, filters=table.is_record))
+        _guide_table(sheet, guided)
+        if table.is_hidden:
+            sheet.sheet_state = "hidden"
     for square in schema.squares:
         for name in square.sheet_names(content.labels(square.one_per)):
             if name in rows:

@@ -18,10 +18,15 @@ RESULT_SHEETS = ("Summary", "Schedule", "Machine use", "Gantt", "Front", "Schedu
 _SETTINGS_HEADER = {name: Column(name, "") for name in ("setting", "value")}
 
 
-def read_content(sheets: Sequence[Sheet], schemas: Mapping[str, Schema], faults: Faults) -> Content:
-    """Raises at once only if the problem or the format is unknown; other faults are left in `faults`."""
+def read_content(
+    sheets: Sequence[Sheet], schemas: Mapping[str, Schema], faults: Faults, more_rows: Sequence[Sheet] = ()
+) -> Content:
+    """Raises at once only if the problem or the format is unknown; other faults are left in `faults`.
+
+    The rows of the sheets in `more_rows` are added to the tables that they are named after.
+    """
     content = Content()
-    reader = CellReader(sheets, content, faults)
+    reader = CellReader([*sheets, *more_rows], content, faults)
     shelf = _Shelf(sheets, reader)
     written = _written_settings(shelf.take(SETTINGS, required=True), faults)
     faults.raise_any()
@@ -29,9 +34,11 @@ def read_content(sheets: Sequence[Sheet], schemas: Mapping[str, Schema], faults:
     _read_settings(written, schema, reader)
     reader.optional_sheets = {table.name for table in schema.tables if not table.required}
     for table in _in_reading_order(schema):
-        sheet = shelf.take(table.name, table.required)
+        sheet = shelf.take_if_it_fits(table) if table.known_by else shelf.take(table.name, table.required)
         if sheet is not None and (sheet.rows or table.required):
-            content.tables[table.name] = read_table(sheet, table, reader)
+            content.tables[table.name] = read_table(sheet, table, reader, quiet=table.is_record)
+        for more in (more for more in more_rows if more.rows and find_sheet([more], table.name)):
+            _add_rows(more, table, reader)
     for square in schema.squares:
         owners = content.labels(square.one_per) if square.one_per else [""]
         for position, (owner, name) in enumerate(zip(owners, square.sheet_names(owners), strict=True)):
@@ -45,6 +52,20 @@ def read_content(sheets: Sequence[Sheet], schemas: Mapping[str, Schema], faults:
     own_sheets = RESULT_SHEETS + (schema.result_sheets if find_sheet(sheets, RESULT_SHEETS[0]) else ())
     shelf.report_the_rest([square.name for square in schema.squares if square.one_per], own_sheets)
     return content
+
+
+def _add_rows(sheet: Sheet, table: Table, reader: CellReader) -> None:
+    """The user's own columns of both sheets are kept."""
+    content = reader.content
+    old, old_titles = content.tables.get(table.name, []), content.extra_columns.get(table.name, [])
+    new = read_table(sheet, table, reader)
+    new_titles = content.extra_columns.get(table.name, []) if new else []
+    titles = list(dict.fromkeys([*old_titles, *new_titles]))
+    for records, own_titles in ((old, old_titles), (new, new_titles)):
+        for record in records:
+            values = dict(zip(own_titles, record.extras, strict=False))
+            record.extras = [values.get(title) for title in titles]
+    content.tables[table.name], content.extra_columns[table.name] = [*old, *new], titles
 
 
 def problem_named(sheets: Sequence[Sheet], schemas: Mapping[str, Schema], source: str) -> str:
@@ -71,6 +92,13 @@ def _in_reading_order(schema: Schema) -> list[Table]:
 
 def find_sheet(sheets: Sequence[Sheet], name: str) -> Sheet | None:
     return next((sheet for sheet in sheets if cells.folded(sheet.name) == cells.folded(name)), None)
+
+
+def rows_by_header(sheets: Sequence[Sheet], name: str) -> list[dict[object, object]]:
+    """The rows of a result sheet as greenshop wrote it, with its header in the first row."""
+    sheet = find_sheet(sheets, name)
+    header, *rows = list(sheet.rows.values()) if sheet and sheet.rows else [{}]
+    return [{header.get(at): value for at, value in row.items()} for row in rows]
 
 
 class _Shelf:
@@ -100,6 +128,14 @@ class _Shelf:
         else:
             self.absent.append(name)
         return None
+
+    def take_if_it_fits(self, table: Table) -> Sheet | None:
+        """A user's own sheet may have had the name before greenshop did. Its headers tell which it is."""
+        sheet = find_sheet(self.sheets, table.name)
+        if sheet is None or len(set(find_header(sheet, table.all_columns(Content())).keys.values())) < table.known_by:
+            return None
+        self.sheets = [other for other in self.sheets if other is not sheet]
+        return sheet
 
     def report_the_rest(self, prefixes: list[str], result_sheets: Sequence[str]) -> None:
         stems = tuple(cells.folded(prefix).removesuffix("s") for prefix in prefixes)

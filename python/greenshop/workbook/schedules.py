@@ -65,7 +65,11 @@ class EditedSchedule:
         self._activities: list[Activity] = []
 
     def activities(self, content: Content, activity: Callable[[Record], Activity]) -> list[Activity]:
-        """A label in any other letter case stands for the instance's own spelling."""
+        self._activities = [activity(record) for record in self.spelt_as_in(content).values()]
+        return self._activities
+
+    def spelt_as_in(self, content: Content) -> dict[int, Record]:
+        """Its rows by number. A label in any other letter case stands for the instance's own spelling."""
         values = (value for rows in content.tables.values() for row in rows for value in row.values.values())
         labels = [value for value in values if isinstance(value, str)]
         exact, spelling = set(labels), {label.casefold(): label for label in labels}
@@ -73,8 +77,7 @@ class EditedSchedule:
             for name, label in record.values.items():
                 if isinstance(label, str) and name != "kind" and label not in exact:
                     record.values[name] = spelling.get(label.casefold(), label)
-        self._activities = [activity(record) for record in self.records.values()]
-        return self._activities
+        return self.records
 
     def stale_rows(self, schedule: Sequence[Activity]) -> tuple[str, ...]:
         """A warning if the rows that follow from the others are no longer those of the checked schedule."""

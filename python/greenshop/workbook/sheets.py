@@ -63,9 +63,11 @@ class Sheet:
     rows: dict[int, dict[int, Any]]  # by row and column number, from 1, in order
     looks: Looks = field(default_factory=Looks)
     is_hidden: bool = False
+    book: str = ""  # the file that it comes from, if that is not the one that messages name
 
     def place(self, row: int, column: int) -> str:
-        return f"{self.name}!{get_column_letter(column)}{row}"
+        book = f"[{self.book}]" if self.book else ""
+        return f"{book}{self.name}!{get_column_letter(column)}{row}"
 
 
 def is_blank(value: Any) -> bool:

@@ -8,7 +8,7 @@ from openpyxl.utils import get_column_letter
 
 from greenshop.core.errors import closest
 from greenshop.core.schema import Column, Record, Table, repeated_key
-from greenshop.workbook import cells, doubts, headers
+from greenshop.workbook import cells, doubts, headers, split_moments
 from greenshop.workbook.cell_reader import CellReader
 from greenshop.workbook.headers import Header
 from greenshop.workbook.sheets import Sheet
@@ -21,10 +21,12 @@ MISSPELT = 0.78  # a name this similar to an absent one is taken for a slip, not
 def read_table(sheet: Sheet, table: Table, reader: CellReader, quiet: bool = False) -> list[Record]:
     """`quiet` is for a sheet that greenshop has written: its extra columns and its look go unremarked."""
     columns = reader.with_unformatted_names(table.all_columns(reader.content))
+    if any(column.may_be_split for column in columns.values()):
+        sheet = split_moments.joined(sheet, columns, reader.content.settings.values.get("start"))
     header = headers.find_header(sheet, columns)
     if not header.keys:
         names = ", ".join(column.name for column in columns.values() if column.required)
-        reader.faults.error(f"{sheet.name}!A1", f"no header row was found. The columns are: {names}.")
+        reader.faults.error(sheet.place(1, 1), f"no header row was found. The columns are: {names}.")
         return []
     positions = _positions(sheet, header, columns, reader)
     extra = _extra_columns(

@@ -201,6 +201,7 @@ def test_the_templates(tmp_path):
         sheets_of(greenshop.new("plant", minimal=flag).save(tmp_path / f"{flag}.xlsx")) for flag in (False, True)
     )
     assert list(minimal) == ["Settings", "Machines", "Orders", "Routings"]
+    assert full.pop("Actuals") == [["order", "operation", "machine", "start", "end", "pieces"]]
     assert len(full) == 13 and all(len(rows) > 1 for rows in full.values()) and len(full["Orders"]) == 26
     assert {"duration (min)", "power (kW)"} <= set(full["Routings"][0])
     assert [greenshop.check(tmp_path / f"{flag}.xlsx").warnings for flag in (False, True)] == [(), ()]

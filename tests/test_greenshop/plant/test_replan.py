@@ -4,7 +4,7 @@ import pytest
 
 import greenshop
 from support.cases import called, command, crossed, edited, near, printed_json, sheets_of
-from support.plants import at, operations, plant, solved
+from support.plants import at, operations, parts, plant, solved
 
 _SAVED = {}  # each first plan is solved and drawn only once
 
@@ -73,7 +73,7 @@ def test_a_breakdown_in_the_middle_of_an_operation_frees_what_remains(may_pause,
     machine, start, end = operations(result)["A", 10]
     assert (machine, end - start) == ("Spare", rest) and start >= 3 and note in " ".join(result.notes)
     saved = result.save(tmp_path / "new.xlsx")
-    assert sheets_of(saved)["Progress"][1:] == ([["A", 10, 0.75]] if may_pause == "yes" else [])
+    assert parts(result, "A") == [("Mill", 0, 3), (machine, start, end)]
     assert ["A", 10, "other machine", "Mill", at(0), "Spare", at(start), start] in sheets_of(saved)["Changes"]
     assert greenshop.check(saved).measures["cost"] == near(result.value)
 
@@ -95,31 +95,38 @@ def test_a_replan_of_a_replan_adds_up_the_progress(tmp_path):
     assert operations(second) == {("A", 10): ("Mill", 2, 5), ("C", 10): ("Mill", 7, 9), ("B", 10): ("Mill", 20, 22)}
     third = replanned(changed(second.save(tmp_path / "second.xlsx"), rows=[("Downtime", ["Mill", at(4), at(5)])]), 4)
     assert operations(third) == {("A", 10): ("Mill", 5, 6), ("C", 10): ("Mill", 7, 9), ("B", 10): ("Mill", 20, 22)}
-    assert sheets_of(third.save(tmp_path / "third.xlsx"))["Progress"][1:] == [["A", 10, 0.75]]
+    assert parts(third, "A") == [("Mill", 0, 1), ("Mill", 2, 4), ("Mill", 5, 6)]
+    third.save(tmp_path / "third.xlsx")
     with pytest.raises(greenshop.InputError, match="before the moment of the last replan"):
         replanned(tmp_path / "third.xlsx", 2)
 
 
 def test_corrected_history_that_broke_the_rules_is_kept_with_a_warning(tmp_path):
-    result = replanned(changed(first_plan(tmp_path), cells=[("A", "end", at(5)), ("B", "end", at(8))]), 6)
-    assert [operations(result)[name, 10] for name in "AB"] == [("Mill", 0, 5), ("Mill", 4, 8)]
+    cells = [("A", "end", at(5)), ("B", "start", at(3)), ("B", "end", at(8))]
+    result = replanned(changed(first_plan(tmp_path), cells=cells), 6)
+    assert [operations(result)[name, 10] for name in "AB"] == [("Mill", 0, 5), ("Mill", 3, 8)]
     (warning,) = result.to_dict()["warnings"]
-    assert "Schedule!F3: B, operation 10 starts at Mon 11 Jan 10:00, before A, operation 10 has left Mill" in warning
+    assert "Schedule!F3: B, operation 10 starts at Mon 11 Jan 09:00, before A, operation 10 has left Mill" in warning
     assert result.value == near(10 + 20 + 4 + 10)  # C takes four hours on the spare mill, and is an hour late
     assert greenshop.check(result.save(tmp_path / "new.xlsx")).valid
 
 
-def test_a_share_in_the_done_column_frees_the_rest(tmp_path):
+def test_a_start_that_was_only_planned_gives_way_to_a_reported_end(tmp_path):
+    result = replanned(changed(first_plan(tmp_path), cells=[("A", "end", at(5)), ("B", "end", at(8))]), 6)
+    assert [operations(result)[name, 10] for name in "AB"] == [("Mill", 0, 5), ("Mill", 5, 8)]
+    assert "it is taken to have started at Mon 11 Jan 11:00" in result.to_dict()["warnings"][0]
+
+
+def test_running_work_keeps_its_place_and_only_its_rest_is_planned(tmp_path):
     result = replanned(changed(first_plan(tmp_path), cells=[("A", "done", 0.25)]), 3)
-    machine, start, end = operations(result)["A", 10]
-    assert start >= 3 and end - start == {"Mill": 3, "Spare": 6}[machine]
+    assert parts(result, "A") == [("Mill", 0, 6)]
 
 
-def test_an_operation_stays_once_its_setup_has_begun_unless_it_cannot(tmp_path):
+def test_a_machine_stays_set_up_wherever_the_operation_goes(tmp_path):
     path = first_plan(tmp_path)
-    assert ["C", 10, "Mill", None, at(7), None] in sheets_of(replanned(path, 6.5).save(tmp_path / "a.xlsx"))["Fixed"]
+    assert parts(replanned(path, 6.5), "C", "setup") == [("Mill", 6, 7)]
     result = replanned(changed(path, rows=[("Downtime", ["Mill", at(7), at(20)])]), 7)
-    assert operations(result)["C", 10] == ("Spare", 7, 11) and "The setup for C" in " ".join(result.notes)
+    assert operations(result)["C", 10] == ("Spare", 7, 11) and parts(result, "C", "setup") == [("Mill", 6, 7)]
 
 
 @pytest.mark.parametrize(("stability", "cost", "moved"), [(0, 4, 1), (2000, 10, 0)])
@@ -157,25 +164,27 @@ def test_only_a_plants_result_can_be_replanned(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("cells", "down", "now", "place", "progress"),
+    ("cells", "down", "now", "expected"),
     [
-        ([("A", "start", at(2))], None, 3, ("Mill", 2, 6), []),
-        ([("A", "end", at(3))], (1, 2), 2, ("Mill", 0, 3), []),
-        ([("A", "end", at(8))], (6, 10), 5, ("Mill", 0, 12), []),
-        ([("A", "end", at(8))], (6, 28), 6, None, [["A", 10, 0.75]]),
+        ([("A", "start", at(2))], None, 3, [("Mill", 2, 6)]),
+        ([("A", "end", at(3))], (1, 2), 2, [("Mill", 0, 3)]),
+        ([("A", "end", at(8))], (6, 10), 5, [("Mill", 0, 12)]),
+        ([("A", "end", at(8))], (6, 28), 6, [("Mill", 0, 6), ("Spare", 6, 8)]),
     ],
 )
-def test_corrected_times_are_believed_unless_the_machine_is_down_then(cells, down, now, place, progress, tmp_path):
+def test_corrected_times_are_believed_unless_the_machine_is_down_then(cells, down, now, expected, tmp_path):
     rows = [("Downtime", ["Mill", *map(at, down)])] if down else []
     result = replanned(changed(first_plan(tmp_path), cells=[*cells, ("B", "done", 0)], rows=rows), now)
-    assert operations(result)["A", 10] == place if place else operations(result)["A", 10][0] == "Spare"
-    assert sheets_of(result.save(tmp_path / "new.xlsx"))["Progress"][1:] == progress
+    assert parts(result, "A")[:1] == expected[:1]
+    assert [(machine, end - start) for machine, start, end in parts(result, "A")] == [
+        (machine, end - start) for machine, start, end in expected
+    ]
 
 
 def test_a_running_operation_follows_its_changed_routing(tmp_path):
     path = first_plan(tmp_path)
     edited(path, path, lambda book: book["Routings"].cell(2, 5, 6))
-    assert operations(replanned(path, 1))["A", 10] == ("Mill", 0, 6)
+    assert operations(replanned(path, 2))["A", 10] == ("Mill", 0, 5)  # half is left, of six hours now
 
 
 def test_downtime_during_what_has_ended_is_a_warning(tmp_path):

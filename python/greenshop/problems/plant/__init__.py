@@ -8,7 +8,8 @@ from gams_models.plant.data import PlantData
 from greenshop.core.measures import Measure
 from greenshop.core.problem import Method, Problem
 from greenshop.core.search import Search
-from greenshop.problems.plant import causes, check, decoding, example, generating, reading, remarks, schema
+from greenshop.problems.plant import causes, check, decoding, example, generating, remarks, schema
+from greenshop.problems.plant.reading import plant_data
 from greenshop.problems.plant.report import PlantPresentation
 from greenshop.problems.plant.search import auto
 
@@ -34,7 +35,7 @@ PROBLEM = Problem[PlantData](
     summary="A real shop, with orders, shifts, changeovers, crews and electricity prices",
     objectives=_OBJECTIVES,
     schema=schema.SCHEMA,
-    read=reading.read,
+    read=plant_data.read,
     check=check.check,
     models=decoding.MODELS,
     methods={"auto": Method(_auto, serves=(*_OBJECTIVES, "moves"), is_thorough=True)},
@@ -53,6 +54,8 @@ PROBLEM = Problem[PlantData](
     tie_breakers=("cost", "makespan"),
     remarks=remarks.remarks,
     presentation=PlantPresentation(),
+    read_as_saved=plant_data.read_as_saved,
+    has_no_choice=lambda data: not data.operations,
 )
 
 # A replan also has the number of operations that it moves as a measure.

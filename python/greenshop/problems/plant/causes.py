@@ -1,30 +1,81 @@
-"""Why there is no plan, or why an order is late, in a planner's words. Only what is sure is said."""
+"""Why there is no plan, or why an order is late, in a planner's words. Only what is sure is said as sure."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice, pairwise
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from gams_models.plant.data import NONE, PlantData
 from gams_models.plant.outlook import NEVER, Outlook, outlook_of
 from greenshop.core.schedule import shown
-from greenshop.problems.plant.placing import Floor
+from greenshop.problems.plant.check import check
+from greenshop.problems.plant.placing import Floor, by_urgency
+from greenshop.problems.plant.plans import timetable
 
-_MOST_CAUSES = 8
+_MOST_CAUSES, _MOST_LIKELY_CAUSES = 8, 5
+
+
+class Lever(NamedTuple):
+    """Something in the workbook that a planner could change."""
+
+    what: Literal["deadline", "end", "pin", "machine", "crew", "power limit"]
+    name: str = ""
+    operation: float = 0
+
+
+class Cause(NamedTuple):
+    text: str
+    levers: list[Lever]
 
 
 def impossible(data: PlantData) -> str | None:
+    texts = [cause.text for cause in sure_causes(data)]
+    return " ".join(texts[:_MOST_CAUSES] + ["There are more such causes."] * (len(texts) > _MOST_CAUSES)) or None
+
+
+def sure_causes(data: PlantData) -> list[Cause]:
+    """Each of them alone rules out every plan."""
     outlook = outlook_of(data)
-    causes = list(islice([cause for _, cause in _of_pins(outlook)] or _of_orders(outlook), _MOST_CAUSES + 1))
-    return " ".join(causes[:_MOST_CAUSES] + ["There are more such causes."] * (len(causes) > _MOST_CAUSES)) or None
+    of_pins = [Cause(text, [_pin(data, at), *_needs(data, [at])]) for at, text in _of_pins(outlook)]
+    return list(islice(of_pins or _of_orders(outlook), _MOST_CAUSES + 1))
 
 
-def unable_pins(data: PlantData) -> set[tuple[str, float]]:
-    """The fixed operations that cannot start when they should, by order and number."""
-    operations = (data.operations[at] for at, _ in _of_pins(outlook_of(data)))
-    return {(data.orders[operation.order].name, operation.number) for operation in operations}
+def likely_causes(data: PlantData) -> list[Cause]:
+    """Each order could be done alone, or so it seems. The most urgent first shows which ones collide."""
+    plan, said, outlook, found = by_urgency(data), data.clock.said, outlook_of(data), list[Cause]()
+    pins = [_pin(data, at) for at, operation in enumerate(data.operations) if operation.fixed_start != NONE]
+    if plan is None:
+        text = "The simple rule finds no room for all the work, even well past the plan's end."
+        return [Cause(text, [*pins, *_needs(data, range(len(data.operations)))])]
+    for at, order in enumerate(data.orders):
+        if (done := plan.done(data, at)) > outlook.done_by(at) and len(found) < _MOST_LIKELY_CAUSES:
+            limit = "its deadline" if order.deadline <= data.end else "the plan's end"
+            text = (
+                f"With the most urgent orders first, {order.name} is done at {said(done)}, after {limit}, "
+                f"{said(outlook.done_by(at))}. Alone, it could be done at {said(alone(data, at))}."
+            )
+            found.append(Cause(text, [_limit(data, at), *pins[:2], *_needs(data, order.operations)]))
+    broken = [] if found else check(data, timetable(data, plan)).violations[:_MOST_LIKELY_CAUSES]
+    return found + [Cause(f"With the most urgent orders first, {violation.message}", pins) for violation in broken]
+
+
+def _pin(data: PlantData, at: int) -> Lever:
+    return Lever("pin", data.orders[data.operations[at].order].name, data.operations[at].number)
+
+
+def _limit(data: PlantData, number: int) -> Lever:
+    return Lever("deadline", data.orders[number].name) if data.orders[number].deadline <= data.end else Lever("end")
+
+
+def _needs(data: PlantData, operations: Iterable[int]) -> list[Lever]:
+    """The crews, power and machines that these operations could be waiting for."""
+    rows = [data.rows[row] for at in operations for row in data.operations[at].rows]
+    crews = [Lever("crew", data.crews[row.crew]) for row in rows if row.crew != NONE]
+    power = [Lever("power limit") for row in rows if row.power and outlook_of(data).is_limited]
+    return [*crews, *power, *(Lever("machine", data.machines[row.machine].name) for row in rows)]
 
 
 def _of_pins(outlook: Outlook) -> Iterator[tuple[int, str]]:
@@ -79,19 +130,22 @@ def _could_come_between(outlook: Outlook, pinned: int, index: int) -> bool:
     return any(outlook.window(row, data.now)[0] + data.rows[row].length <= index for row in rows)
 
 
-def _of_orders(outlook: Outlook) -> Iterator[str]:
+def _of_orders(outlook: Outlook) -> Iterator[Cause]:
     data, said = outlook.data, outlook.data.clock.said
     for number, order in enumerate(data.orders):
-        times = [(at, *outlook.soonest[at]) for at in order.operations if at in outlook.soonest]
+        times = [(at, *outlook.soonest[at]) for at in order.operations]
         for at, ready, _ in (one for one in times if one[1] < NEVER == one[2]):
             reasons = (_why_not(outlook, row, ready) for row in data.operations[at].rows)
-            yield f"{order.name} needs {'; or '.join(reasons)} (operation {shown(data.operations[at].number)})."
-        if times and outlook.done_by(number) < times[-1][2] < NEVER:
+            text = f"{order.name} needs {'; or '.join(reasons)} (operation {shown(data.operations[at].number)})."
+            yield Cause(text, _needs(data, [at]))
+        if outlook.done_by(number) < times[-1][2] < NEVER:
             limit = "its deadline" if order.deadline <= data.end else "the plan's end"
-            yield (
+            text = (
                 f"{order.name} cannot be done by {limit}, {said(outlook.done_by(number))}: even with the plant to "
                 f"itself, it is done at {said(alone(data, number))} at the earliest."
             )
+            pins = [_pin(data, at) for at in order.operations if data.operations[at].fixed_start != NONE]
+            yield Cause(text, [_limit(data, number), *pins, *_needs(data, order.operations)])
 
 
 def _why_not(outlook: Outlook, number: int, ready: int) -> str:
@@ -122,9 +176,7 @@ def _longest_stretch(holds: np.ndarray) -> int:
 def alone(data: PlantData, number: int) -> int:
     """When the simple rule has the order done if it has the plant to itself, setups included."""
     floor, order = Floor(data), data.orders[number]
-    floor.ready |= {
-        at: floor.outlook.soonest[at][1] for first in order.after if (at := floor.outlook.last[first]) != NONE
-    }
+    floor.ready |= {at: floor.outlook.soonest[at][1] for at in (floor.outlook.last[first] for first in order.after)}
     fits = floor.place_pinned(order) and floor.place_order(order)
     return max(floor.plan.done(data, number) if fits else 0, floor.outlook.soonest_done(number))
 
@@ -132,8 +184,6 @@ def alone(data: PlantData, number: int) -> int:
 def of_lateness(data: PlantData, number: int) -> str:
     """Whether a late order would be late even if it were alone."""
     outlook, due = outlook_of(data), data.orders[number].due
-    if outlook.last[number] == NONE:
-        return "All its operations have begun."
     soonest = alone(data, number)
     done = f"it would be done at {data.clock.said(soonest)}"
     if soonest <= due:

@@ -1,7 +1,7 @@
 """The independent check: it replays a schedule step by step, and tells each broken rule in clock times.
 
-Setups, standby and switching off follow from the operations, so only `process` rows are read. An operation that is
-history breaks no rule here; `history` has warned of it.
+Setups, standby and switching off follow from the operations, so only `process` rows are read. What has begun is the
+record's: it breaks no rule here, and its rows must only agree with the record.
 """
 
 from __future__ import annotations
@@ -16,6 +16,8 @@ from greenshop.core.errors import suggestion
 from greenshop.core.schedule import Activity, Verdict, Violation, shown
 from greenshop.problems import rules
 from greenshop.problems.plant.metering import Meter, Run, lanes
+from greenshop.problems.plant.plans import is_past, key_of
+from greenshop.problems.plant.record.entries import name_of
 
 _OFF_THE_STEP = 0.5  # seconds; a sheet holds none finer
 
@@ -30,7 +32,10 @@ def check(data: PlantData, activities: Sequence[Activity]) -> Verdict:
 def replay(data: PlantData, activities: Sequence[Activity]) -> tuple[list[Run], list[Violation]]:
     """Each operation with the steps that it works, if nothing is wrong with any row by itself."""
     process = [activity for activity in activities if activity.kind == "process"]
-    orders, violations = {order.name for order in data.orders}, []
+    past = [activity for activity in process if is_past(data, activity)]
+    violations = [violation for activity in past for violation in _against_the_record(data, activity)]
+    process = [activity for activity in process if not is_past(data, activity)]
+    orders = {order.name for order in data.all_orders}
     for activity in (activity for activity in process if activity.job not in orders):
         hint = suggestion(activity.job or "", orders)
         violations.append(Violation(f'there is no order "{activity.job or ""}" to plan.{hint}', activity, "order"))
@@ -44,6 +49,24 @@ def replay(data: PlantData, activities: Sequence[Activity]) -> tuple[list[Run], 
             runs.append(run)
             violations += _of_one_run(data, run)
     return runs, violations
+
+
+def _against_the_record(data: PlantData, activity: Activity) -> Iterator[Violation]:
+    name, said, clock = name_of(key_of(activity)), data.clock.said, data.clock
+    parts = (spell.entry for spell in data.past.work[key_of(activity)])
+    part = min(parts, key=lambda part: abs(part.start * clock.step_units - activity.start))
+    if activity.machine != part.machine:
+        yield Violation(f'{name} is on "{activity.machine}", but is fixed on {part.machine}.', activity, "machine")
+    elif _is_off(data, activity.start, part.start):
+        starts = said(round(activity.start / clock.step_units))
+        yield Violation(f"{name} starts at {starts}, but is fixed at {said(part.start)}.", activity)
+    elif _is_off(data, activity.end, part.end):
+        yield Violation(f"{name} has begun, and from {said(part.start)} it ends at {said(part.end)}.", activity, "end")
+
+
+def _is_off(data: PlantData, time: float, step: int) -> bool:
+    """Whether a time on the sheet is not that step. A blank one is not off."""
+    return abs(time / data.clock.step_units - step) * data.clock.step > _OFF_THE_STEP
 
 
 def _run(data: PlantData, at: int, activity: Activity) -> Run | Violation:
@@ -75,38 +98,40 @@ def _run(data: PlantData, at: int, activity: Activity) -> Run | Violation:
     if len(working) < chosen[0].length:
         return Violation(f"{name} does not end by the plan's end, {clock.said(data.end)}.", activity)
     end = int(working[-1]) + 1 if operation.fixed_end == NONE else operation.fixed_end
-    return Run(at, chosen[0], start, end, working, activity, data.is_history(at))
+    return Run(at, chosen[0], start, end, working, activity)
 
 
 def _of_one_run(data: PlantData, run: Run) -> Iterator[Violation]:
     name, said, activity = data.name(run.operation), data.clock.said, run.activity
-    is_open, is_history = data.timeline.of(run.row.machine).is_open, run.is_history
-    if not is_history and not is_open[run.start]:
+    is_open = data.timeline.of(run.row.machine).is_open
+    if not is_open[run.start]:
         yield Violation(f"{name} starts at {said(run.start)}, when {activity.machine} is closed.", activity)
-    elif not is_history and not run.row.may_pause and run.end - run.start > run.row.length:
+    elif not run.row.may_pause and run.end - run.start > run.row.length:
         closes = said(run.start + int(is_open[run.start :].argmin()))
         yield Violation(f"{name} may not pause, but {activity.machine} closes at {closes}, before it ends.", activity)
-    elif abs(activity.end / data.clock.step_units - run.end) * data.clock.step > _OFF_THE_STEP:  # false if it is blank
+    elif _is_off(data, activity.end, run.end):
         takes = f"takes {data.clock.lasting(run.row.length)} on {activity.machine}"
         yield Violation(f"{name} {takes}, so from {said(run.start)} it ends at {said(run.end)}.", activity, "end")
 
 
 def _on_machines(data: PlantData, runs: Sequence[Run]) -> Iterator[Violation]:
     for machine, lane in lanes(runs).items():
-        family = data.machines[machine].family
-        latest: Run | None = None  # the run that ends last so far
+        _, free, family = data.past.machines[machine]
+        spells = (one.entry for one in data.past.spells if one.entry.machine == data.machines[machine].name)
+        holder = next((name_of(entry.key) for entry in spells if entry.end == free), None)
         for run in lane:
-            if not run.is_history:
-                yield from _of_its_turn(data, run, latest, data.setup(machine, family, run.row.family).time)
-            family, latest = run.row.family, run if latest is None or run.end > latest.end else latest
+            yield from _of_its_turn(data, run, holder, free, data.setup(machine, family, run.row.family).time)
+            family = run.row.family
+            if run.end > free:
+                holder, free = data.name(run.operation), run.end
 
 
-def _of_its_turn(data: PlantData, run: Run, previous: Run | None, setup: int) -> Iterator[Violation]:
+def _of_its_turn(data: PlantData, run: Run, holder: str | None, free: int, setup: int) -> Iterator[Violation]:
+    """`holder` has the machine until `free`."""
     before, clock, machine = data.timeline.of(run.row.machine).before, data.clock, run.activity.machine
-    free = previous.end if previous else 0
     earliest = free if data.operations[run.operation].fixed_start != NONE else max(free, data.now)
-    if previous and run.start < free:
-        fault = f"but {data.name(previous.operation)} has {machine} until {clock.said(free)}"
+    if run.start < free:
+        fault = f"but {holder} has {machine} until {clock.said(free)}"
     elif run.start < data.now:
         fault = f"before now, {clock.said(data.now)}"
     elif (room := int(before[run.start] - before[earliest])) < setup:
@@ -121,51 +146,54 @@ def _of_its_turn(data: PlantData, run: Run, previous: Run | None, setup: int) ->
 
 def _in_orders(data: PlantData, runs: Sequence[Run]) -> Iterator[Violation]:
     said = data.clock.said
-    done = [max(runs[at].ready for at in order.operations) for order in data.orders]
+    done = [max(order.done_from, *(runs[at].ready for at in order.operations)) for order in data.orders]
     for order in data.orders:
         ready, cause = order.release, "its order's release"
         for first in (first for first in order.after if done[first] > ready):
             ready, cause = done[first], f"{data.orders[first].name} is done"
-        latest = min(order.deadline, data.end)
         for run in (runs[at] for at in order.operations):
-            if run.start < ready and not run.is_history:
+            operation = data.operations[run.operation]
+            if operation.not_before > ready:
+                ready, cause = operation.not_before, _begun_before(data, order.name, operation.number)
+            if run.start < ready:
                 message = f"{data.name(run.operation)} starts at {said(run.start)}, before {cause} at {said(ready)}."
                 yield Violation(message, run.activity)
-            if run.ready > latest and not run.is_history and _is_last_to_plan(data, run):
-                limit = "its deadline" if order.deadline < data.end else "the plan's end"
-                yield Violation(
-                    f"{order.name} is done at {said(run.ready)}, after {limit}, {said(latest)}.", run.activity
-                )
             if run.operation == order.operations[0] or run.ready > ready:
-                number = shown(data.operations[run.operation].number)
-                ready, cause = run.ready, f"operation {number} has ended" + " and waited" * bool(run.row.wait)
+                ready, cause = run.ready, _has_ended(operation.number, run.row.wait)
+        last, latest = runs[order.operations[-1]], min(order.deadline, data.end)
+        if last.ready > latest:
+            limit = "its deadline" if order.deadline < data.end else "the plan's end"
+            yield Violation(
+                f"{order.name} is done at {said(last.ready)}, after {limit}, {said(latest)}.", last.activity
+            )
 
 
-def _is_last_to_plan(data: PlantData, run: Run) -> bool:
-    order = data.orders[data.operations[run.operation].order]
-    return all(data.is_history(at) for at in range(run.operation + 1, order.operations.stop))
+def _has_ended(number: float, wait: int) -> str:
+    return f"operation {shown(number)} has ended" + " and waited" * bool(wait)
+
+
+def _begun_before(data: PlantData, order: str, number: float) -> str:
+    parts = (one for one in data.past.record if one.kind == "process" and one.order == order and one.operation < number)
+    last = max(parts, key=lambda part: (part.state == "running", part.ready))
+    return _has_ended(last.operation, last.wait)
 
 
 def _of_resources(data: PlantData, runs: Sequence[Run]) -> Iterator[Violation]:
-    """History comes first, and then the operation that starts later is the one at fault."""
+    """The past comes first, and then the operation that starts later is the one at fault."""
     timeline, said = data.timeline, data.clock.said
-    load, busy, is_limited = (
-        np.zeros(len(timeline)),
-        np.zeros_like(timeline.crew_size),
-        np.isfinite(timeline.limit).any(),
-    )
-    for run in sorted(runs, key=lambda run: (not run.is_history, run.start)):
-        steps, crew, is_free = run.working, run.row.crew, not run.is_history
+    load, busy, is_limited = data.past.load.copy(), data.past.crew_at_work.copy(), np.isfinite(timeline.limit).any()
+    for run in sorted(runs, key=lambda run: run.start):
+        steps, crew = run.working, run.row.crew
         if run.row.power and is_limited:
             load[steps] += run.row.power
-            if is_free and len(over := steps[load[steps] > timeline.limit[steps] * (1 + 2e-9) + 2e-9]):
+            if len(over := steps[load[steps] > timeline.limit[steps] * (1 + 2e-9) + 2e-9]):
                 power = (
                     f"{shown(load[over[0]])} kW at {said(over[0])}; the limit is {shown(timeline.limit[over[0]])} kW"
                 )
                 yield Violation(f"{data.name(run.operation)} takes the power to {power}.", run.activity)
         if crew != NONE:
             busy[crew, steps] += 1
-            if is_free and len(short := steps[busy[crew, steps] > timeline.crew_size[crew, steps]]):
+            if len(short := steps[busy[crew, steps] > timeline.crew_size[crew, steps]]):
                 size = timeline.crew_size[crew, short[0]]
                 why = f"all {size} are busy" if size > 1 else "the only one is busy" if size else "none is on shift"
                 needs = f"needs one of {data.crews[crew]} at {said(short[0])}"

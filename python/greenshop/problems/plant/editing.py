@@ -5,24 +5,23 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+from gams_models.plant.clock import Clock
 from gams_models.plant.data import PlantData, Row
+from gams_models.plant.past import Key
 from greenshop.core.errors import InputError, suggestion
 from greenshop.core.schedule import Activity, shown
-from greenshop.core.schema import SETTINGS, Column, Content, Record
+from greenshop.core.schema import Column, Content, Record
+from greenshop.problems.plant.plans import is_past, key_of
 from greenshop.problems.plant.reading.amounts import seconds_of
-from greenshop.problems.plant.reading.work import Key
+from greenshop.problems.plant.record.entries import name_of
 from greenshop.problems.plant.schema import SCHEMA
 from greenshop.workbook import cells, moments
 
 
-def key_of(activity: Activity) -> Key:
-    return str(activity.job), activity.operation or 0
-
-
-def seconds_at(data: PlantData, written: object, what: str) -> float:
+def seconds_at(clock: Clock, written: object, what: str) -> float:
     """After the plan's start. `written` is whatever a cell may hold for a moment."""
     try:
-        return seconds_of(data.clock, moments.read(written, Column(what, "", "moment"), False))
+        return seconds_of(clock, moments.read(written, Column(what, "", "moment"), False))
     except cells.BadCell as reason:
         raise InputError(f"{what} {reason}.") from None
 
@@ -36,11 +35,12 @@ def row_on(data: PlantData, operation: int, machine: str, mode: str | None) -> R
 
 def changeable(data: PlantData, schedule: Sequence[Activity], key: Key) -> Activity:
     """The operation as the schedule has it."""
-    activity = next((one for one in schedule if one.kind == "process" and key_of(one) == key), None)
+    parts = (one for one in schedule if one.kind == "process" and key_of(one) == key)
+    activity = next((one for one in parts if not is_past(data, one)), None)
+    if key in data.past.work and key not in data.numbers:
+        raise InputError(f"{name_of(key)} has begun, so it stays as it is.")
     if activity is None or key not in data.numbers:
         raise InputError(f'The plan has no operation {shown(key[1])} of an order "{key[0]}".')
-    if data.is_history(data.numbers[key]):
-        raise InputError(f"{data.name(data.numbers[key])} has begun, so it stays as it is.")
     return activity
 
 
@@ -51,7 +51,7 @@ def require_machine(data: PlantData, machine: str) -> None:
 
 
 def step_to_start_at(data: PlantData, written: object) -> int:
-    step = round(seconds_at(data, written, "The start") / data.clock.step)
+    step = round(seconds_at(data.clock, written, "The start") / data.clock.step)
     if not data.now <= step < len(data.timeline):
         raise InputError(f"The start must be between {data.clock.said(data.now)} and {data.clock.said(data.end)}.")
     return step
@@ -78,26 +78,23 @@ def with_pin(content: Content, data: PlantData, activity: Activity) -> Content:
     clock, key = data.clock, key_of(activity)
     start = clock.for_a_cell(clock.moment(activity.start * clock.unit))
     values = {"order": key[0], "operation": key[1], "machine": activity.machine, "mode": activity.mode, "start": start}
-    return _with_row(without_pin(content, key), "Fixed", values)
+    return with_row(without_pin(content, key), "Fixed", values)
 
 
 def with_downtime(content: Content, data: PlantData, machine: str | None, start: object, end: object) -> Content:
-    begins, ends = seconds_at(data, start, "The downtime's start"), seconds_at(data, end, "The downtime's end")
+    begins, ends = (
+        seconds_at(data.clock, start, "The downtime's start"),
+        seconds_at(data.clock, end, "The downtime's end"),
+    )
     if ends <= begins:
         raise InputError("The downtime must end after it starts.")
     if machine is not None:
         require_machine(data, machine)
     since, until = (data.clock.for_a_cell(data.clock.moment(seconds)) for seconds in (begins, ends))
-    return _with_row(content, "Downtime", {"machine": machine, "from": since, "to": until})
+    return with_row(content, "Downtime", {"machine": machine, "from": since, "to": until})
 
 
-def with_end(content: Content, data: PlantData) -> Content:
-    """Writes down the end that was chosen for `data`."""
-    values = content.settings.values | {"end": data.clock.for_a_cell(data.clock.at(data.end))}
-    return replace(content, settings=Record(values, {"end": SETTINGS} | content.settings.places))
-
-
-def _with_row(content: Content, sheet: str, values: Mapping[str, object]) -> Content:
+def with_row(content: Content, sheet: str, values: Mapping[str, object]) -> Content:
     rows, names = content.tables.get(sheet, []), [column.name for column in SCHEMA.table(sheet).columns]
     extras = [None] * len(content.extra_columns.get(sheet, []))
     record = Record(dict.fromkeys(names) | dict(values), dict.fromkeys(names, sheet), len(rows) + 2, extras)

@@ -1,81 +1,101 @@
-"""The rules that history has broken. They are warnings: what has happened cannot be planned away."""
+"""The rules that the past has broken. They are warnings: what has happened cannot be planned away."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 
 from gams_models.plant.data import NONE, PlantData
-from greenshop.problems.plant.plans import only_the_fixed
+from gams_models.plant.past import Entry, Key, Spell
+from greenshop.problems.plant.reading.past import way_of
+from greenshop.problems.plant.reading.shop import Shop
+from greenshop.problems.plant.reading.work import deadline_of, release_of
+from greenshop.problems.plant.record.entries import name_of
+from greenshop.problems.plant.record.ledger import is_ahead
 
 
-def _past(data: PlantData) -> list[int]:
-    past = (at for at in range(len(data.operations)) if data.is_history(at))
-    return sorted(past, key=lambda at: data.operations[at].fixed_start)
+class History:
+    """It judges the operations in `reported`, and the rest of running work. Earlier replans have judged the others."""
 
+    def __init__(self, data: PlantData, shop: Shop, reported: Collection[Key]) -> None:
+        self.data, self.shop, self.reported, self.said = data, shop, reported, data.clock.said
+        self.load, self.busy = np.zeros(len(data.timeline)), np.zeros_like(data.timeline.crew_size)
 
-def unfinished(data: PlantData) -> int | None:
-    """An operation that has begun, but does not end and wait within the timeline."""
-    plan = only_the_fixed(data)
-    for at in _past(data):
-        row = data.rows[plan.row[at]]
-        calendar = data.timeline.of(row.machine)
-        if calendar.before[plan.start[at]] + row.length > len(calendar.steps):
-            return at
-        if plan.end(data, at) + row.wait > len(data.timeline):
-            return at
-    return None
+    def broken_rules(self) -> Iterator[tuple[Key, str]]:
+        """Each with its operation."""
+        latest: dict[str, Entry] = {}  # on each machine
+        for spell in self.data.past.spells:
+            entry = spell.entry
+            if entry.kind != "process" and not is_ahead(entry):
+                continue
+            previous, latest[entry.machine] = latest.get(entry.machine), entry
+            if entry.kind == "process" and (self.reported or entry.state == "running"):
+                yield from ((entry.key, message) for message in self._of_one(spell, previous))
 
+    def _of_one(self, spell: Spell, previous: Entry | None) -> Iterator[str]:
+        entry, way = spell.entry, way_of(self.shop, spell.entry)
+        if way is None:
+            return
+        is_new, is_running = entry.key in self.reported and entry.source != "plan", entry.state == "running"
+        # Actuals come by the hundred, and are clocked: only what must be a slip is worth a word.
+        is_typed = is_new and entry.source != "Actuals" and not self._began_earlier(entry)
+        yield from self._of_resources(spell, 0 if is_typed else self.data.now)
+        calendar, name = self.data.timeline.of(self.shop.machine_number[entry.machine]), name_of(entry.key)
+        if is_typed and not calendar.is_open[[entry.start, entry.end - 1]].all():
+            times = f"from {self.said(entry.start)} to {self.said(entry.end)}"
+            yield f"{name} runs {times}, but {entry.machine} is not open then."
+        elif (is_typed or is_running) and not way.may_pause and not calendar.is_open[entry.start : entry.end].all():
+            yield f"{name} may not pause, but {entry.machine} closes before it ends."
+        if is_new and not self._began_earlier(entry):
+            yield from self._of_its_machine(entry, previous, is_typed)
+            yield from self._of_its_order(entry, is_typed)
+        if is_new or is_running:
+            yield from self._of_its_deadline(entry)
 
-def broken_rules(data: PlantData) -> Iterator[tuple[int, str]]:
-    """Each with its operation."""
-    plan, past = only_the_fixed(data), _past(data)
-    ends = {at: plan.end(data, at) for at in past}
-    load, busy = np.zeros(len(data.timeline)), np.zeros_like(data.timeline.crew_size)
-    latest: dict[int, int] = {}  # on each machine
-    for at in past:
-        row, start, said = data.rows[plan.row[at]], int(plan.start[at]), data.clock.said
-        calendar, machine = data.timeline.of(row.machine), data.machines[row.machine]
-        steps, other = calendar.steps[calendar.before[start] :][: row.length], latest.get(row.machine)
-        family, free = (machine.family, 0) if other is None else (data.rows[plan.row[other]].family, ends[other])
-        if data.operations[at].began_earlier:  # its true start is not among the steps
-            latest[row.machine] = at
-            continue
-        if not calendar.is_open[start] or not calendar.is_open[ends[at] - 1]:
-            yield (
-                at,
-                f"{data.name(at)} runs from {said(start)} to {said(ends[at])}, but {machine.name} is not open then.",
-            )
-        elif not row.may_pause and ends[at] - start > row.length:
-            yield at, f"{data.name(at)} may not pause, but {machine.name} closes before it ends."
-        if other is not None and start < free:
-            yield at, f"{data.name(at)} starts at {said(start)}, before {data.name(other)} has left {machine.name}."
-        elif calendar.before[start] - calendar.before[free] < data.setup(row.machine, family, row.family).time:
-            yield at, f"{data.name(at)} starts at {said(start)}, which leaves too little time for its setup."
-        latest[row.machine] = at
-        load[steps] += row.power
-        if row.power and (load[steps] > data.timeline.limit[steps] * (1 + 1e-9)).any():
-            yield at, f"{data.name(at)} takes the power above the limit."
-        if row.crew != NONE:
-            busy[row.crew, steps] += 1
-            if (busy[row.crew, steps] > data.timeline.crew_size[row.crew, steps]).any():
-                yield at, f"{data.name(at)} works while {data.crews[row.crew]} has nobody free."
-        yield from ((at, message) for message in _out_of_turn(data, at, ends))
+    def _began_earlier(self, entry: Entry) -> bool:
+        """Than the plan, so that its true start is not among the steps."""
+        return entry.start == 0 and any(one.start < 0 and one.key == entry.key for one in self.data.past.record)
 
+    def _of_resources(self, spell: Spell, since: int) -> Iterator[str]:
+        entry, timeline, steps = spell.entry, self.data.timeline, spell.working[spell.working >= since]
+        self.load[spell.working] += entry.power
+        if entry.power and (self.load[steps] > timeline.limit[steps] * (1 + 1e-9)).any():
+            yield f"{name_of(entry.key)} takes the power above the limit."
+        if spell.crew != NONE:
+            self.busy[spell.crew, spell.working] += 1
+            if (self.busy[spell.crew, steps] > timeline.crew_size[spell.crew, steps]).any():
+                yield f"{name_of(entry.key)} works while {self.data.crews[spell.crew]} has nobody free."
 
-def _out_of_turn(data: PlantData, at: int, ends: dict[int, int]) -> Iterator[str]:
-    def ready(operation: int) -> float:
-        return ends[operation] + data.rows[data.operations[operation].rows[0]].wait if operation in ends else np.inf
+    def _of_its_machine(self, entry: Entry, previous: Entry | None, is_typed: bool) -> Iterator[str]:
+        starts = f"{name_of(entry.key)} starts at {self.said(entry.start)}"
+        before = self.data.timeline.of(self.shop.machine_number[entry.machine]).before
+        setup = self.shop.setup(entry.machine, previous.family if previous else None, entry.family)
+        room = before[entry.start] - before[previous.end if previous else 0]
+        if previous is not None and entry.start < previous.end - (not is_typed):
+            yield f"{starts}, before {name_of(previous.key)} has left {entry.machine}."
+        elif is_typed and room < setup.time and not (previous and previous.key == entry.key):
+            yield f"{starts}, which leaves too little time for its setup."
 
-    order, start = data.orders[data.operations[at].order], data.operations[at].fixed_start
-    starts = f"{data.name(at)} starts at {data.clock.said(start)}"
-    is_first = at == order.operations[0]
-    for other in [data.orders[first].operations[-1] for first in order.after] if is_first else [at - 1]:
-        if start < ready(other):
-            yield f"{starts}, before {data.name(other)} has ended and waited."
-    if is_first and start < order.release:
-        yield f"{starts}, before its order's release."
-    if at == order.operations[-1] and ready(at) > min(order.deadline, data.end):
-        limit = "its deadline" if ready(at) > order.deadline else "the plan's end"
-        yield f"{order.name} is done at {data.clock.said(ready(at))}, after {limit}."
+    def _of_its_order(self, entry: Entry, is_typed: bool) -> Iterator[str]:
+        starts = f"{name_of(entry.key)} starts at {self.said(entry.start)}"
+        earlier = [key for key in self._operations(entry.order) if key[1] < entry.operation]
+        firsts = [link["first"] for link in self.shop.amounts.records("Links") if link["then"] == entry.order]
+        for other in earlier[-1:] or [key for first in firsts for key in self._operations(first)[-1:]]:
+            last = self.data.past.work[other][-1].entry if other not in self.data.numbers else None
+            if last is None or entry.start < (last.ready if is_typed else last.end - 1):
+                yield f"{starts}, before {name_of(other)} has ended and waited."
+        if is_typed and not earlier and entry.start < release_of(self.shop, self.shop.orders[entry.order]):
+            yield f"{starts}, before its order's release."
+
+    def _of_its_deadline(self, entry: Entry) -> Iterator[str]:
+        deadline, is_last = deadline_of(self.shop, self.shop.orders[entry.order]), entry.key not in self.data.numbers
+        if is_last and entry.key == self._operations(entry.order)[-1] and entry.ready > min(deadline, self.data.end):
+            limit = "its deadline" if entry.ready > deadline else "the plan's end"
+            yield f"{entry.order} is done at {self.said(entry.ready)}, after {limit}."
+
+    def _operations(self, order: str) -> list[Key]:
+        """Those that have taken time or are left to plan."""
+        route = self.shop.route(self.shop.product_of(order)) if order in self.shop.orders else {}
+        keys = ((order, number) for number in route)
+        return [key for key in keys if key in self.data.numbers or key in self.data.past.work]

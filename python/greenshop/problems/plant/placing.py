@@ -44,7 +44,7 @@ class Floor:
     def place_order(self, order: Order, keeps: bool = False) -> bool:
         """Returns whether there was room. It does not wait for linked orders that are not placed."""
         outlook = self.outlook
-        for operation in (at for at in order.operations if at in outlook.waits_for and at not in self.ready):
+        for operation in (at for at in order.operations if at not in self.ready):
             if keeps and self.keep(operation):
                 continue
             ready = max(
@@ -72,7 +72,7 @@ class Floor:
         return False
 
     def place_pinned(self, order: Order) -> bool:
-        for at in (at for at in order.operations if at in self.outlook.waits_for):
+        for at in order.operations:
             if self.data.operations[at].fixed_start == NONE:
                 continue
             row = self.data.operations[at].rows[0]
@@ -82,6 +82,10 @@ class Floor:
                 return False
             self._place(row, index)
         return True
+
+    def place_at(self, row: int, start: int) -> None:
+        """Where a valid plan has it."""
+        self._place(row, int(self.data.timeline.of(self.data.rows[row].machine).before[start]))
 
     def _last_step(self, row: int, index: int) -> int:
         return int(self.data.timeline.of(self.data.rows[row].machine).steps[index + self.data.rows[row].length - 1])
@@ -148,7 +152,7 @@ def by_urgency(data: PlantData) -> Plan | None:
     """First the orders with a deadline or a pinned operation, and those that they wait for."""
     latest = {}
     for order in data.orders:
-        pins = (data.operations[at].fixed_start for at in order.operations if not data.is_history(at))
+        pins = (data.operations[at].fixed_start for at in order.operations)
         latest[order.name] = min([order.deadline, *(start for start in pins if start != NONE)])
     for order in reversed(list(_in_turn(data, lambda order: 0))):
         for first in (data.orders[at].name for at in order.after):

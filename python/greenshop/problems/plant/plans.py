@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from gams_models.plant.data import NONE, Calendar, PlantData
+from gams_models.plant.past import Key
 from greenshop.core.schedule import Activity
 
 
@@ -24,10 +25,11 @@ class Plan:
         return int(calendar.steps[calendar.before[self.start[operation]] + row.length - 1]) + 1
 
     def done(self, data: PlantData, order: int) -> int:
-        return max(self.end(data, at) + data.rows[self.row[at]].wait for at in data.orders[order].operations)
+        readies = (self.end(data, at) + data.rows[self.row[at]].wait for at in data.orders[order].operations)
+        return max(data.orders[order].done_from, *readies)
 
     def makespan(self, data: PlantData) -> int:
-        return max(self.done(data, order) for order in range(len(data.orders)))
+        return max([data.past.makespan, *(self.done(data, order) for order in range(len(data.orders)))])
 
     def misses_a_deadline(self, data: PlantData) -> bool:
         return any(self.done(data, at) > order.deadline for at, order in enumerate(data.orders))
@@ -35,7 +37,21 @@ class Plan:
 
 def only_the_fixed(data: PlantData) -> Plan:
     """The others have their first row, and no start yet."""
-    return Plan(*np.array([(one.rows[0], one.fixed_start) for one in data.operations], dtype=np.int64).T.copy())
+    pairs = np.array([(one.rows[0], one.fixed_start) for one in data.operations], dtype=np.int64)
+    return Plan(*pairs.reshape(-1, 2).T.copy())
+
+
+def key_of(activity: Activity) -> Key:
+    return str(activity.job), activity.operation or 0
+
+
+def is_past(data: PlantData, activity: Activity) -> bool:
+    """It is a part that has begun. An operation that was cut off has such parts, and a rest that is planned."""
+    key = key_of(activity)
+    if key not in data.past.work:
+        return False
+    last_start = data.past.work[key][-1].entry.start
+    return key not in data.numbers or activity.start < (max(data.now, last_start + 1) - 0.5) * data.clock.step_units
 
 
 def timetable(data: PlantData, plan: Plan) -> list[Activity]:
@@ -50,8 +66,8 @@ def timetable(data: PlantData, plan: Plan) -> list[Activity]:
 def plan_of(data: PlantData, schedule: Sequence[Activity]) -> Plan:
     """Of a schedule that has passed the check."""
     plan = only_the_fixed(data)
-    for activity in (activity for activity in schedule if activity.kind == "process"):
-        at = data.numbers[str(activity.job), activity.operation or 0]
+    for activity in (activity for activity in schedule if activity.kind == "process" and not is_past(data, activity)):
+        at = data.numbers[key_of(activity)]
         plan.start[at] = round(activity.start / data.clock.step_units)
         for row in data.operations[at].rows:
             if (data.machines[data.rows[row].machine].name, data.rows[row].mode) == (activity.machine, activity.mode):
@@ -84,6 +100,6 @@ def stretches(steps: np.ndarray) -> list[tuple[int, int]]:
 
 def closures(calendar: Calendar, until: int) -> Iterator[tuple[str, int, int]]:
     """Each stretch before that step in which a machine is "closed" or "down", with its first step and its end."""
-    for kind, holds in (("closed", ~calendar.on_shift), ("down", calendar.on_shift & ~calendar.is_open)):
+    for kind, holds in (("closed", ~calendar.on_shift), ("down", calendar.is_down)):
         for first, end in stretches(np.flatnonzero(holds[:until])):
             yield kind, first, end

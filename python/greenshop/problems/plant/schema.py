@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 
 from greenshop.core.schema import YES_OR_NO, Column, Schema, Table
+from greenshop.problems.plant.record.schema import RECORD_SHEETS
 
 TIME_UNITS = {"minutes": 60, "hours": 3600, "seconds": 1}
 
@@ -29,7 +30,13 @@ def _optional(column: Column, default: object = None) -> Column:
     return replace(column, required=False, default=default)
 
 
-_ORDER = _label("order", "An order.", "Orders")
+def _order(name: str, meaning: str, *other_names: str) -> Column:
+    """An order that has left Orders may still be named."""
+    return replace(_label(name, meaning, "Orders", *other_names), may_have_left=True)
+
+
+_ORDER_NAMES = ("order no", "order no.", "order number", "work order")
+_ORDER = _order("order", "An order.")
 _OPERATION = Column("operation", "The operation's number.", signed=True, is_ordinal=True)
 _FROM = replace(_moment("from", "It holds from then until the next row. Times of day repeat daily."), may_be_daily=True)
 
@@ -71,7 +78,7 @@ _ORDERS = Table(
     "Orders",
     "One row per order.",
     (
-        _label("order", "The order's name or number.", "", "order no", "order no.", "order number", "work order"),
+        _label("order", "The order's name or number.", "", *_ORDER_NAMES),
         _optional(_label("product", "What it makes. If blank, Routings has the order's own name.", "Routings")),
         Column("quantity", "How many pieces. 1 if blank.", required=False, default=1.0, other_names=("qty",)),
         _optional(_moment("release", "It starts no sooner.", "release date")),
@@ -147,8 +154,8 @@ _CALENDARS = (
     _optional_table(
         "Links",
         "Orders that wait for others.",
-        _label("first", "This order must be done.", "Orders"),
-        _label("then", "Before this one starts.", "Orders"),
+        _order("first", "This order must be done."),
+        _order("then", "Before this one starts."),
     ),
 )
 
@@ -171,7 +178,7 @@ _ENERGY = (
 _UNDER_WAY = (
     _optional_table(
         "Fixed",
-        "Operations that have begun or are pinned. `greenshop replan` fills it.",
+        "Operations that are pinned, or had begun when the plan was made.",
         _ORDER,
         _OPERATION,
         _label("machine", "Its machine.", "Machines"),
@@ -190,8 +197,57 @@ _UNDER_WAY = (
     ),
 )
 
+
+def _clocked(name: str, meaning: str, *verbs: str) -> Column:
+    stems = (name, f"actual {name}", *verbs)
+    other_names = tuple(f"{stem}{ending}" for stem in stems for ending in ("", " date", " time", " at", " date time"))
+    return replace(_moment(name, meaning, *other_names[1:]), may_be_split=True)
+
+
+_ACTUALS = _optional_table(
+    "Actuals",
+    "What the shop floor reports: one row for each time that an operation was worked on. `greenshop replan` reads it.",
+    _order("order", "An order.", *_ORDER_NAMES, "order id", "production order", "job", "job no", "job number", "WO"),
+    replace(_OPERATION, other_names=("op", "op no", "operation no", "operation number", "step", "seq", "sequence")),
+    _optional(
+        _label(
+            "machine",
+            "Its machine. The planned one if blank.",
+            "Machines",
+            *("work centre", "work center", "resource", "workstation", "machine no", "machine id", "equipment"),
+        )
+    ),
+    _clocked("start", "When work began.", "started", "begin", "began", "from", "clock in", "clock on"),
+    _optional(
+        _clocked(
+            "end",
+            "When it stopped. Blank while it is running.",
+            *("ended", "finish", "finished", "actual finish", "stop", "stopped", "to", "clock out", "clock off"),
+        )
+    ),
+    Column(
+        "pieces",
+        "The good pieces made in this row. If blank, a row with an end finishes the operation.",
+        required=False,
+        other_names=(
+            *("pcs", "qty", "quantity", "count", "yield", "good", "good pieces", "good qty", "good quantity"),
+            *("qty good", "qty done", "quantity done", "pieces done", "qty completed", "completed qty", "produced"),
+        ),
+    ),
+)
+
+ACTUALS = replace(_ACTUALS, known_by=2)
+
 SCHEMA = Schema(
-    tables=(_MACHINES, _ORDERS, _ROUTINGS, *_CALENDARS, *_ENERGY, *_UNDER_WAY),
+    tables=(_MACHINES, _ORDERS, _ROUTINGS, *_CALENDARS, *_ENERGY, *_UNDER_WAY, ACTUALS, *RECORD_SHEETS),
     settings=_SETTINGS,
-    result_sheets=("Order status", "Changes", "Dispatch", "Energy by hour"),
+    result_sheets=(
+        "Order status",
+        "Changes",
+        "Dispatch",
+        "Load",
+        "Energy by period",
+        "Energy by order",
+        "Energy by hour",
+    ),
 )

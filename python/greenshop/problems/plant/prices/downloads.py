@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 import re
 from collections.abc import Sequence
@@ -15,6 +13,7 @@ from greenshop.core import files
 from greenshop.core.errors import InputError
 from greenshop.core.schema import Column
 from greenshop.workbook import cells, conversions, moments
+from greenshop.workbook.loading.csv_files import csv_rows, decoded
 
 _PRICE = Column("the price", "", signed=True)
 _MISSING = re.compile(r"|[-–—]|n/?[ae]|nan|null|none", re.IGNORECASE)
@@ -55,11 +54,10 @@ class Download:
 
 
 def read_download(path: files.PathLike, column: str | None) -> Download:
-    text = files.read_text(path)
-    if "\ufffd" in text and not text.startswith("PK"):
-        text = files.read_bytes(path).decode("cp1252", errors="replace")  # as Excel saves CSV on Windows
+    text = decoded(path)
     is_json = text.lstrip().startswith(("{", "["))
-    return _Table(path, _json_rows(path, text) if is_json else _csv_rows(path, text), is_json).download(column)
+    rows = _json_rows(path, text) if is_json else csv_rows(path, text, "Download the prices as CSV, or save them so.")
+    return _Table(path, rows, is_json).download(column)
 
 
 def _json_rows(path: files.PathLike, text: str) -> list[list[str]]:
@@ -70,27 +68,6 @@ def _json_rows(path: files.PathLike, text: str) -> list[list[str]]:
         return [header, *([str(entry["start_timestamp"]), str(entry["marketprice"])] for entry in entries)]
     except (ValueError, LookupError, TypeError):
         raise InputError(f"{path}: this is not JSON as aWATTar gives it. Use a CSV file of times and prices.") from None
-
-
-def _csv_rows(path: files.PathLike, text: str) -> list[list[str]]:
-    if text.startswith("PK") or "\0" in text:
-        raise InputError(f"{path}: this is no CSV file. Download the prices as CSV, or save them so.")
-    last_line = text.strip().rpartition("\n")[2]
-    delimiter = next(
-        (
-            mark
-            for mark in "\t;|"
-            if mark in re.sub('"[^"]*"', "", last_line) and mark in text.strip().partition("\n")[0] + ";\t"
-        ),
-        ",",
-    )
-    try:
-        return [
-            [cells.text(cell) for cell in row]
-            for row in csv.reader(io.StringIO(text, newline=None), delimiter=delimiter)
-        ]
-    except csv.Error as error:
-        raise InputError(f"{path}: the file cannot be read as CSV ({error}).") from None
 
 
 class _Table:

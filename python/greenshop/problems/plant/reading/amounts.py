@@ -5,7 +5,7 @@ from __future__ import annotations
 import zoneinfo
 from datetime import date, datetime, time, timedelta
 
-from gams_models.plant.clock import MINUTE, Clock
+from gams_models.plant.clock import DAY, MINUTE, Clock
 from greenshop.core.errors import closest
 from greenshop.core.faults import Faults
 from greenshop.core.schedule import shown
@@ -14,7 +14,7 @@ from greenshop.problems.plant.schema import SCHEMA, TIME_UNITS
 from greenshop.workbook import conversions
 from greenshop.workbook.moments import Moment
 
-_EXCEL_DAY_ZERO, _DAYS_OF_A_PLAN = date(1899, 12, 30), 200
+_EXCEL_DAY_ZERO, _DAYS_OF_A_PLAN, _DAYS_OF_A_RECORD = date(1899, 12, 30), 200, 1000
 
 
 class Amounts:
@@ -79,6 +79,17 @@ class Amounts:
             message = f"{column} looks like a date, but is read as {read_as}. If it is a date, format the cell as one."
             self.faults.warn(record.places[column], message)
         return self.length(sheet, record, column)
+
+    def clock_time(self, record: Record, column: str) -> float | None:
+        """In seconds after the start, for a column of clock times: a date that has lost its format is still a date."""
+        value = record[column]
+        if self.is_a_bare_date(value):
+            value = datetime.combine(_EXCEL_DAY_ZERO, time()) + timedelta(seconds=round(value * DAY))
+        return None if value is None else seconds_of(self.clock, value)
+
+    def is_a_bare_date(self, value: object) -> bool:
+        """It is the number by which Excel holds a date in the years around the plan."""
+        return type(value) is float and -_DAYS_OF_A_PLAN < value - self._start_as_a_number < _DAYS_OF_A_RECORD
 
 
 def seconds_of(clock: Clock, moment: Moment, is_end_of_day: bool = False) -> float:

@@ -27,6 +27,9 @@ _DAYS = (
 )
 _GROUPS = {"daily": "mon-sun", "every day": "mon-sun", "all": "mon-sun", "weekdays": "mon-fri", "weekends": "sat-sun"}
 
+MOST_STEPS, MOST_CALENDAR_STEPS = 3_000_000, 24_000_000  # the second counts each calendar and crew
+_MOST_DAYS = 20 * 366
+
 Stretch = tuple[float, float]  # seconds after the start
 
 
@@ -116,9 +119,14 @@ class TimelineReader:
         return max(self.limits.last_change, *ends, 0.0)
 
     @property
-    def array_count(self) -> int:
-        """How many times the steps are held in memory."""
-        return len(set(self.kinds)) + len(self.amounts.content.labels("Crews"))
+    def most_steps(self) -> int:
+        """That fit into memory, where they are held once for each calendar and crew."""
+        arrays = len(set(self.kinds)) + len(self.amounts.content.labels("Crews"))
+        return min(MOST_STEPS, MOST_CALENDAR_STEPS // arrays, self.clock.down(_MOST_DAYS * DAY))
+
+    def is_down(self, machine: str, steps: int) -> np.ndarray:
+        """By Downtime, on shift or not."""
+        return ~self._open(np.ones(steps, dtype=bool), machine)
 
     def timeline(self, steps: int) -> Timeline:
         on_shift: dict[str | None, np.ndarray] = {name: self._on_shift(name, steps) for name in self.shifts}

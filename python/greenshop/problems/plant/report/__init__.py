@@ -2,18 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 from openpyxl import Workbook
 
 from gams_models.plant.data import PlantData
+from greenshop.core.faults import Faults
 from greenshop.core.outcome import Outcome
 from greenshop.core.problem import Case
 from greenshop.core.schedule import Activity
-from greenshop.core.schema import Record, Table
-from greenshop.problems.plant.report import dispatch, schedule, sheets, summary
+from greenshop.core.schema import Content, Record, Table
+from greenshop.problems.plant.reading.amounts import Amounts
+from greenshop.problems.plant.report import console, dispatch, energy, load, schedule, sheets, summary
 from greenshop.problems.plant.report.timeline import Timeline
-from greenshop.problems.plant.report.view import View
+from greenshop.problems.plant.report.view import View, without_the_archive
+from greenshop.problems.plant.saving import content_to_save
 from greenshop.report.schedules import add_picture
 from greenshop.report.view import Values
 
@@ -23,8 +27,14 @@ class PlantPresentation:
     def schedule(self) -> Table:
         return schedule.SCHEDULE
 
-    def activity(self, case: Case[PlantData], record: Record) -> Activity:
-        return schedule.activity(case.data, record)
+    def activity_reader(self, case: Case[PlantData]) -> Callable[[Record], Activity]:
+        return partial(schedule.activity, Amounts(case.content, Faults("")))
+
+    def on_the_sheet(self, case: Case[PlantData], activities: Sequence[Activity]) -> list[Activity]:
+        return without_the_archive(case, activities)
+
+    def content_to_save(self, case: Case[PlantData], activities: Sequence[Activity]) -> Content:
+        return content_to_save(case, activities)
 
     def add_sheets(self, book: Workbook, outcome: Outcome, case: Case[PlantData], picture: bytes) -> None:
         view = View(case, outcome._activities)
@@ -35,10 +45,14 @@ class PlantPresentation:
         add_picture(book, picture)
         schedule.add_schedule(book, view)
         dispatch.add_dispatch(book, view)
-        sheets.add_energy(book, view)
+        load.add_load(book, view)
+        energy.add_energy(book, view)
 
     def add_schedules(self, book: Workbook, points: Sequence[Outcome], case: Case[PlantData]) -> None:
         schedule.add_schedules(book, [View(case, point._activities) for point in points])
+
+    def console_lines(self, outcome: Outcome, case: Case[PlantData]) -> list[str]:
+        return console.lines(outcome, View(case, outcome._activities))
 
     def draw(self, outcome: Outcome, case: Case[PlantData], title: str, kind: str) -> bytes:
         from greenshop.problems.plant.report.chart import Chart  # it loads matplotlib, which is slow

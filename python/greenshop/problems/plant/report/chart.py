@@ -18,9 +18,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from gams_models.plant.clock import DAY, HOUR
-from greenshop.problems.plant.metering import Run
+from gams_models.plant.past import Spell
 from greenshop.problems.plant.plans import closures, stretches
-from greenshop.problems.plant.report.view import View
+from greenshop.problems.plant.report.view import View, archived_orders
 from greenshop.report import figures
 from greenshop.report.chart_labels import ShortNames, inches
 from greenshop.report.figures import GREEN, ORANGE, RED, SKY
@@ -53,11 +53,17 @@ Box = tuple[int, int, int]  # a machine, and the first step and the end of a str
 
 class Chart:
     def __init__(self, view: View) -> None:
-        self.view, self.data, self.clock, self.runs = view, view.data, view.clock, view.meter.runs
-        self.end = min(math.ceil(max(view.meter.done) * 1.01), len(self.data.timeline))
-        self.names = ShortNames(order.name for order in self.data.orders)
+        self.view, self.data, self.clock = view, view.data, view.clock
+        self.lanes = {machine.name: at for at, machine in enumerate(self.data.machines)}
+        self.work = [spell for spell in view.work if spell.entry.machine in self.lanes]
+        self.begin = self._first_step()
+        self.end = min(self.begin + math.ceil(max(view.meter.makespan - self.begin, 1) * 1.01), len(self.data.timeline))
+        self.names = ShortNames(spell.entry.order for spell in self.work)
         self.bars = [
-            (run, stretch) for run in self.runs for stretch in stretches(run.working) or [(run.start, run.end)]
+            (spell, stretch)
+            for spell in self.work
+            for stretch in stretches(spell.working) or [(spell.entry.start, spell.entry.end)]
+            if stretch[1] > self.begin
         ]
         self.bands = self._bands()
         self.end = min(math.ceil(self.bands[-1][1]), len(self.data.timeline))
@@ -66,22 +72,26 @@ class Chart:
         self.lane_height = min(0.46 if lanes * len(self.bands) <= 80 else 0.3, 40 / lanes)
         self.has_power, self.has_cut_names = bool(view.meter.total_kwh.any()), False
 
-    def _look_of(self, run: Run) -> str:
-        is_late = self.view.meter.late[self.data.operations[run.operation].order] > 0
-        return "late" if is_late else "begun" if self.data.is_history(run.operation) else "on time"
+    def _first_step(self) -> int:
+        """The chart reaches back a week from `now` at the most, and not into the time of the orders on Archive."""
+        a_week_ago = min(self.data.now, self.view.meter.makespan) - self.clock.up(7 * DAY)
+        first = min((spell.entry.start for spell in self.work), default=0) if archived_orders(self.view.case) else 0
+        return max(int(min(first, self.data.now)), a_week_ago, 0)
+
+    def _look_of(self, spell: Spell) -> str:
+        status = self.view.statuses.get(spell.entry.order)
+        return "late" if status and status.late > 0 else "begun" if self.view.has_begun(spell) else "on time"
 
     def _boxes(self) -> dict[str, list[Box]]:
         boxes: dict[str, list[Box]] = {name: [] for name in _LOOKS}
-        numbers = {machine.name: at for at, machine in enumerate(self.data.machines)}
-        for machine in numbers.values():
+        for machine in self.lanes.values():
             for name, first, end in closures(self.data.timeline.of(machine), self.end):
-                boxes[name].append((machine, first, end))
-        for one in (one for one in self.view.schedule if one.kind in ("setup", "standby")):
-            calendar = self.data.timeline.of(numbers[one.machine])
-            first, last = (calendar.before[self.view.step_of(time)] for time in (one.start, one.end))
-            boxes[one.kind] += [(numbers[one.machine], *stretch) for stretch in stretches(calendar.steps[first:last])]
-        for run, stretch in self.bars:
-            boxes[self._look_of(run)].append((run.row.machine, *stretch))
+                boxes[name] += [(machine, first, end)] * (end > self.begin)
+        for entry, working, _ in self.view.spells:
+            if entry.kind in ("setup", "standby") and entry.machine in self.lanes:
+                boxes[entry.kind] += [(self.lanes[entry.machine], *stretch) for stretch in stretches(working)]
+        for spell, stretch in self.bars:
+            boxes[self._look_of(spell)].append((self.lanes[spell.entry.machine], *stretch))
         return {name: found for name, found in boxes.items() if found}
 
     def _midnights(self) -> list[float]:
@@ -90,19 +100,20 @@ class Chart:
 
     def _bands(self) -> list[tuple[float, float]]:
         """Of whole days, if there are several. One in which nothing is worked is left out."""
-        crowd = max(Counter(run.row.machine for run in self.runs).values())
+        crowd = max(Counter(one.entry.machine for one in self.work if one.entry.end > self.begin).values(), default=0)
         wanted = min(
             math.ceil(crowd / _BARS_PER_BAND * (1 if self.data.timeline.staffed.all() else 2)),
             _MOST_BANDS,
             _MOST_LANES // len(self.data.machines),
         )
         midnights = self._midnights()
-        days = math.ceil(sum(midnight < self.end for midnight in midnights) / max(wanted, 1))
-        if wanted <= 1 or midnights[1] >= self.end:
-            return [(0, self.end)]
+        first_day = sum(midnight <= self.begin for midnight in midnights) - 1
+        days = math.ceil(sum(midnight < self.end for midnight in midnights[first_day:]) / max(wanted, 1))
+        if wanted <= 1 or midnights[first_day + 1] >= self.end:
+            return [(self.begin, self.end)]
         edges = [
             self.clock.seconds(self.clock.midnight(day)) / self.clock.step
-            for day in range(0, len(midnights) + days, days)
+            for day in range(first_day, len(midnights) + days, days)
         ]
         spans = np.array([stretch for _, stretch in self.bars])
         bands = [(low, high, spans[(spans[:, 0] < high) & (spans[:, 1] > low)]) for low, high in pairwise(edges)]
@@ -176,7 +187,9 @@ class Chart:
         axes.set_ylim(len(names) - 0.5, -0.5)
         every = math.ceil(1.3 * _LETTERS / 72 / self.lane_height)  # so that names do not collide
         axes.set_yticks(range(0, len(names), every), names[::every])
-        line = 0.5 if np.median([last - first for _, (first, last) in self.bars]) * inches_per_step > 0.04 else 0.1
+        line = (
+            0.5 if np.median([last - first for _, (first, last) in self.bars] or [1]) * inches_per_step > 0.04 else 0.1
+        )
         for name, boxes in self.boxes.items():
             look = _LOOKS[name]
             corners = [
@@ -197,19 +210,19 @@ class Chart:
             )
             axes.add_collection(collection, autolim=False)
         self._name_bars(
-            axes, ((run, max(first, low), min(last, high)) for run, (first, last) in self.bars), inches_per_step
+            axes, ((spell, max(first, low), min(last, high)) for spell, (first, last) in self.bars), inches_per_step
         )
 
-    def _name_bars(self, axes: Axes, bars: Iterable[tuple[Run, float, float]], inches_per_step: float) -> None:
-        for run, first, last in bars:
-            order, wide = str(run.activity.job), (last - first) * inches_per_step
+    def _name_bars(self, axes: Axes, bars: Iterable[tuple[Spell, float, float]], inches_per_step: float) -> None:
+        for spell, first, last in bars:
+            order, wide = spell.entry.order, (last - first) * inches_per_step
             if fitting := self.names.in_a_bar(order, wide, _BAR * self.lane_height, _BAR_LETTERS):
                 name, points, rotation = fitting
                 self.has_cut_names |= name != order
-                backing = {"facecolor": ORANGE, "linewidth": 0, "pad": 0} if self._look_of(run) == "late" else None
+                backing = {"facecolor": ORANGE, "linewidth": 0, "pad": 0} if self._look_of(spell) == "late" else None
                 axes.text(
                     (first + last) / 2,
-                    run.row.machine,
+                    self.lanes[spell.entry.machine],
                     name,
                     rotation=rotation,
                     fontsize=points,

@@ -2,27 +2,40 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from itertools import groupby
+from collections.abc import Iterable, Iterator, Mapping
+from itertools import groupby, pairwise
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Side
 from openpyxl.worksheet.pagebreak import Break
 
+from gams_models.plant.past import Entry, Spell
 from greenshop.core.problem import Row
-from greenshop.core.schedule import Activity
+from greenshop.problems.plant.record.ledger import is_ahead
 from greenshop.problems.plant.report.view import View
 from greenshop.workbook import style
 
-_HEADER = ["machine", "start", "end", "order", "operation", "product", "quantity", "mode", "before it", "then to"]
+_HEADER = [
+    "machine",
+    "start",
+    "end",
+    "order",
+    "operation",
+    "product",
+    "quantity",
+    "pieces left",
+    "mode",
+    "before it",
+    "then to",
+]
 _RULED = Border(bottom=Side("thin", color="BBBBBB"))
 _WITH_WEEKDAY = "ddd d mmm hh:mm"
 
 
 def add_dispatch(book: Workbook, view: View) -> None:
     """The header repeats on every page, and every row names its machine, so no page depends on another."""
-    rows = [row for _, lane in groupby(view.schedule, lambda one: one.machine) for row in _lane(view, list(lane))]
-    sheet = style.add_table(book, "Dispatch", _HEADER + view.own_titles(_HEADER), rows)
+    header, rows = dispatch_table(view)
+    sheet = style.add_table(book, "Dispatch", header, rows)
     sheet.sheet_view.showGridLines = False
     for number, row in enumerate(rows, 2):
         sheet.row_dimensions[number].height = 19
@@ -37,28 +50,27 @@ def add_dispatch(book: Workbook, view: View) -> None:
                 sheet.row_breaks.append(Break(id=number - 1))
 
 
-def _lane(view: View, activities: list[Activity]) -> Iterator[Row]:
+def dispatch_table(view: View) -> tuple[list[str], list[Row]]:
+    in_turn = sorted((spell.entry for spell in view.work), key=lambda entry: (entry.key, entry.start))
+    then_to = {one: other.machine for one, other in pairwise(in_turn) if one.order == other.order}
+    lanes = groupby(view.spells, lambda spell: spell.entry.machine)
+    return _HEADER + view.own_titles(_HEADER), [row for _, lane in lanes for row in _lane(view, lane, then_to)]
+
+
+def _lane(view: View, spells: Iterable[Spell], then_to: Mapping[Entry, str]) -> Iterator[Row]:
     """What has ended before `now` is left out."""
-    data, clock, before = view.data, view.clock, []
-    for one in activities:
-        start, end = view.step_of(one.start), view.step_of(one.end)
+    clock, now, before = view.clock, view.data.now, []
+    for spell in spells:
+        one = spell.entry
         if one.kind == "off":
-            before.append(f"off {clock.at(start):%a %H:%M}")
-        elif one.kind == "setup":
-            before.append(f"set up {clock.at(start):%a %H:%M}" if end > start else "set up")
+            before.append(f"off {clock.at(one.start):%a %H:%M}")
+        elif one.kind == "setup" and not (is_ahead(one) and one.end <= now):
+            before.append(f"set up {clock.at(one.start):%a %H:%M}" if one.end > one.start else "set up")
         elif one.kind == "process":
-            order, at = str(one.job), data.numbers[str(one.job), one.operation or 0]
-            is_last = at == data.orders[data.operations[at].order].operations[-1]
-            then_to = "done" if is_last else view.meter.runs[at + 1].activity.machine
-            what = [order, one.operation, view.product(order), view.orders[order]["quantity"], one.mode]
-            if end > data.now:
+            if one.end > now:
+                pieces = view.orders[one.order]["quantity"], view.pieces_left(spell)
                 yield [
-                    one.machine,
-                    view.cell(start),
-                    view.cell(end),
-                    *what,
-                    ", ".join(before) or None,
-                    then_to,
-                    *view.own_values(one),
+                    *(one.machine, view.cell(one.start), view.cell(one.end), *one.key, view.product(one.order)),
+                    *(*pieces, one.mode, ", ".join(before) or None, then_to.get(one, "done"), *view.own_values(one)),
                 ]
             before = []

@@ -11,11 +11,12 @@ from openpyxl.styles import Font, PatternFill
 from openpyxl.utils import get_column_letter
 
 from gams_models.plant.data import NONE, PlantData
-from greenshop.core.problem import Row
+from greenshop.core.problem import Case, Row
 from greenshop.core.schedule import KINDS, Activity, tidy
 from greenshop.core.schema import Column, Record, Table
-from greenshop.problems.plant.editing import Key, key_of
-from greenshop.problems.plant.reading.amounts import seconds_of
+from greenshop.problems.plant.metering import activities_of
+from greenshop.problems.plant.plans import key_of
+from greenshop.problems.plant.reading.amounts import Amounts
 from greenshop.problems.plant.report.view import View
 from greenshop.workbook import style
 
@@ -46,63 +47,66 @@ SCHEDULE = Table(
             required=False,
         ),
         Column("planned end", "As it was planned. Leave this too.", "moment", required=False),
+        Column("planned machine", "As it was planned. Leave this too.", "label", required=False),
+        Column("product", "What the order makes.", "label", required=False),
+        Column("quantity", "The order's quantity.", required=False),
+        Column("power", "What the machine draws.", unit="kW", required=False),
+        Column("energy", "What it draws in all.", unit="kWh", required=False),
+        Column("cost", "Of its energy, and of the machine's hours or the setup.", required=False, signed=True),
     ),
 )
-_PLANNED = ["planned start", "planned end"]
-_HEADER = [column.name for column in SCHEDULE.columns if column.name not in _PLANNED] + [
-    "fixed",
-    "product",
-    "quantity",
-    "power (kW)",
-    "energy (kWh)",
-    "cost",
-    *_PLANNED,
+_PLANNED = ["planned start", "planned end", "planned machine"]
+_TITLES = {column.name: column.name + f" ({column.unit})" * bool(column.unit) for column in SCHEDULE.columns}
+_NAMES = [
+    *("kind", "order", "operation", "machine", "mode", "start", "end", "pin", "done", "fixed"),
+    *("product", "quantity", "power", "energy", "cost", *_PLANNED),
 ]
+_HEADER = [_TITLES.get(name, name) for name in _NAMES]
 _TO_FILL_IN, _GREY = PatternFill("solid", fgColor="FFF9E5"), Font("Calibri", 11, color="777777")
 
 
-def activity(data: PlantData, record: Record) -> Activity:
-    start, end = (
-        math.nan if record[name] is None else seconds_of(data.clock, record[name]) / data.clock.unit
-        for name in ("start", "end")
-    )
+def activity(amounts: Amounts, record: Record) -> Activity:
+    seconds = (amounts.clock_time(record, name) for name in ("start", "end"))
+    start, end = (math.nan if one is None else one / amounts.unit for one in seconds)
     operation = None if record["operation"] is None else tidy(record["operation"])
     return Activity(
         record["kind"], record["order"], operation, record["machine"], start, end, row=record.row, mode=record["mode"]
     )
 
 
-def _rows(view: View) -> Iterator[Row]:
-    for one in view.schedule:
-        fixed = product = quantity = None
+def cells_of(case: Case[PlantData], schedule: Sequence[Activity]) -> Iterator[dict[str, object]]:
+    """Each activity's cells, by the names of the columns that are read back."""
+    clock, orders = case.data.clock, {record["order"]: record for record in case.content.tables["Orders"]}
+    past = {(one.key, one.start * clock.step_units): one for one in case.data.past.record if one.state != "running"}
+    for one in schedule:
+        start, end = (
+            clock.cell(time / clock.step_units) if math.isfinite(time) else None for time in (one.start, one.end)
+        )
+        values: dict[str, object] = {
+            "kind": one.kind,
+            "order": one.job,
+            "operation": one.operation,
+            "machine": one.machine,
+        }
+        values |= {"mode": one.mode, "start": start, "end": end}
+        values |= {name: tidy(one.details[name]) for name in ("power", "energy", "cost") if name in one.details}
         if one.kind == "process":
-            at = view.data.numbers[str(one.job), one.operation or 0]
-            fixed = (
-                "begun"
-                if view.data.is_history(at)
-                else "fixed"
-                if view.data.operations[at].fixed_start != NONE
-                else None
-            )
-            product, quantity = view.product(str(one.job)), view.orders[str(one.job)]["quantity"]
-        times = [view.cell(view.step_of(time)) for time in (one.start, one.end)]
-        amounts = [tidy(one.details[name]) for name in ("power", "energy", "cost")]
-        yield [
-            one.kind,
-            one.job,
-            one.operation,
-            one.machine,
-            one.mode,
-            *times,
-            None,
-            None,
-            fixed,
-            product,
-            quantity,
-            *amounts,
-            *(times if one.kind == "process" else [None, None]),
-            *view.own_values(one),
-        ]
+            values |= dict(zip(_PLANNED, (start, end, one.machine), strict=True))
+            if (entry := past.get((key_of(one), one.start))) is not None and entry.kind == "process":
+                values |= {"product": entry.product, "quantity": entry.quantity}
+            elif one.job in orders:
+                values |= {"product": orders[one.job]["product"] or one.job, "quantity": orders[one.job]["quantity"]}
+        yield dict.fromkeys(_TITLES) | values
+
+
+def _rows(view: View) -> Iterator[Row]:
+    data = view.data
+    for spell, values in zip(view.spells, cells_of(view.case, activities_of(view.clock, view.spells)), strict=True):
+        if spell.entry.kind == "process" and view.has_begun(spell):
+            values["fixed"] = "begun"
+        elif spell.entry.kind == "process" and data.operations[data.numbers[spell.entry.key]].fixed_start != NONE:
+            values["fixed"] = "fixed"
+        yield [*(values.get(name) for name in _NAMES), *view.own_values(spell.entry)]
 
 
 def add_schedule(book: Workbook, view: View) -> None:
@@ -111,7 +115,7 @@ def add_schedule(book: Workbook, view: View) -> None:
     for name in ("energy (kWh)", "cost"):
         style.round_columns(sheet, rows, [_HEADER.index(name)], 2)
     for column in SCHEDULE.columns:
-        position = _HEADER.index(column.name) + 1
+        position = _NAMES.index(column.name) + 1
         text = SCHEDULE.meaning if position == 1 else column.meaning
         sheet.cell(1, position).comment = Comment(text, "greenshop", height=90, width=300)
     pin, done = _HEADER.index("pin") + 1, _HEADER.index("done") + 1
@@ -124,32 +128,22 @@ def add_schedule(book: Workbook, view: View) -> None:
     sheet.freeze_panes = f"{get_column_letter(_HEADER.index('mode') + 1)}2"
 
 
-def add_unchecked(book: Workbook, data: PlantData, schedule: Sequence[Activity]) -> None:
+def add_unchecked(book: Workbook, rows: Sequence[Mapping[str, object]]) -> None:
     """A plan that breaks rules has only the columns that are read back."""
-
-    def cell(time: float) -> object:
-        return data.clock.for_a_cell(data.clock.moment(time * data.clock.unit)) if math.isfinite(time) else None
-
-    rows = [
-        [one.kind, one.job, one.operation, one.machine, one.mode, *times, None, None, *times]
-        for one in schedule
-        for times in [(cell(one.start), cell(one.end))]
-    ]
-    style.add_table(book, SCHEDULE.name, [column.name for column in SCHEDULE.columns], rows, filters=True)
+    cells = [[row[name] for name in _TITLES] for row in rows]
+    sheet = style.add_table(book, SCHEDULE.name, list(_TITLES.values()), cells, filters=True)
+    style.format_cells(sheet, ((row + 2, list(_TITLES).index("done") + 1) for row in range(len(rows))), "0%")
 
 
-def add_marks(book: Workbook, schedule: Sequence[Activity], marks: Mapping[Key, Mapping[str, object]]) -> None:
-    """Puts back what a planner had typed beside these activities on an earlier Schedule sheet."""
+def add_marks(book: Workbook, rows: Sequence[Mapping[str, object]]) -> None:
+    """Puts back what tells a replan of the planner's corrections. `rows` are those of the Schedule sheet, in turn."""
     sheet = book[SCHEDULE.name]
-    header = [cell.value for cell in sheet[1]]
-    for number, one in enumerate(schedule, 2):
-        for name, value in marks.get(key_of(one), {}).items() if one.kind == "process" else ():
-            if name in ("done", *_PLANNED):
-                cell = sheet.cell(number, header.index(name) + 1)
-                cell.value = None
-                style.put(sheet, number, cell.column, value)
-        if one.kind == "process":
-            sheet.cell(number, header.index("done") + 1).number_format = "0%"
+    for number, row in enumerate(rows, 2):
+        for name in ("done", *_PLANNED) if row["kind"] == "process" else ():
+            sheet.cell(number, _NAMES.index(name) + 1).value = None
+            style.put(sheet, number, _NAMES.index(name) + 1, row[name])
+        if row["kind"] == "process":
+            sheet.cell(number, _NAMES.index("done") + 1).number_format = "0%"
 
 
 def add_schedules(book: Workbook, points: Sequence[View]) -> None:

@@ -9,7 +9,8 @@ from greenshop.core.schedule import tidy
 from greenshop.problems.plant.check import check
 from greenshop.problems.plant.placing import simple_rule
 from greenshop.problems.plant.plans import timetable
-from greenshop.problems.plant.report.view import View
+from greenshop.problems.plant.report.load import bottleneck, loads
+from greenshop.problems.plant.report.view import View, archived_orders
 from greenshop.report import summary
 from greenshop.report.summary import Line
 
@@ -31,7 +32,7 @@ def add_summary(book: Workbook, result: Outcome, view: View) -> None:
 
 def _at_a_glance(result: Outcome, view: View) -> list[Line]:
     data, measures, unit = view.data, result.measures, view.case.unit_of("makespan")
-    late, count = sum(late > 0 for late in view.meter.late), len(view.orders)
+    late, count = len(view.late_orders), len(view.orders)
     has_dues = any(record["due"] is not None for record in view.orders.values())
     lines: list[Line] = [
         (
@@ -44,7 +45,7 @@ def _at_a_glance(result: Outcome, view: View) -> list[Line]:
         (
             "makespan",
             measures["makespan"],
-            f"The last order is done at {view.clock.said(max(view.meter.done))} ({unit} after the start).",
+            f"The last order is done at {view.clock.said(view.meter.makespan)} ({unit} after the start).",
         ),
         ("energy", measures["energy"], "kWh."),
         ("carbon", measures["carbon"], "kg.") if data.has_carbon else ("carbon", "not known", "Prices has no carbon."),
@@ -55,6 +56,10 @@ def _at_a_glance(result: Outcome, view: View) -> list[Line]:
             "Everything had to be done by then." + " Settings has none, so this was chosen." * data.is_end_chosen,
         ),
     ]
+    if tightest := bottleneck(loads(view)[1]):
+        lines.append(("bottleneck", tightest.name, f"Busy for {tightest.share:.0%} of its time. Load has each day."))
+    if gone := archived_orders(view.case):
+        lines.append(("orders on Archive", len(gone), "They have left Orders. The measures still count their past."))
     if data.earlier_plan is not None:
         lines.append(("operations moved", len(view.meter.moved()), "Changes lists them."))
     if not data.has_prices:
@@ -85,4 +90,5 @@ def _saving(result: Outcome, view: View) -> list[Line]:
         lines.append((f"the rule's {measure}", tidy(theirs), f"{unit}." * bool(unit)))
         lines.append(("saving" if measure == name else f"saving in {measure}", tidy(round(saving, 9)), share))
     late = sum(plan.done(data, at) > order.due for at, order in enumerate(data.orders))
+    late += sum(order.late > 0 for order in data.past.finished if order.name in view.orders)
     return [*lines, ("the rule's late orders", late, "")]

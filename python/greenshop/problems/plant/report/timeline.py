@@ -7,14 +7,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from gams_models.plant.clock import DAY
 from gams_models.plant.data import NONE, PlantData, Row
 from greenshop.core.outcome import Outcome
 from greenshop.core.problem import Case
 from greenshop.core.schedule import Activity
 from greenshop.problems.plant.check import check
-from greenshop.problems.plant.editing import key_of, row_on
+from greenshop.problems.plant.editing import row_on
 from greenshop.problems.plant.placing import simple_rule
-from greenshop.problems.plant.plans import closures, stretches, timetable
+from greenshop.problems.plant.plans import closures, is_past, key_of, stretches, timetable
+from greenshop.problems.plant.report.view import without_the_archive
 from greenshop.report.view import Values, figure, measure_figures, steps
 from greenshop.workbook.sheets import Formatted
 
@@ -26,11 +28,19 @@ class Timeline:
     def __init__(self, outcome: Outcome, case: Case[PlantData]) -> None:
         self.outcome, self.case, self.data, self.unit = outcome, case, case.data, case.data.clock.step_units
         self.lanes = {machine.name: at for at, machine in enumerate(self.data.machines)}
-        self.jobs = {order.name: at for at, order in enumerate(self.data.orders)}
-        self.load, self.done = np.zeros(len(self.data.timeline)), [0] * len(self.jobs)
-        self.bars = [self._bar(one) for one in outcome._activities if one.machine in self.lanes]
-        self.late = [max(done - order.due, 0) for done, order in zip(self.done, self.data.orders, strict=True)]
-        self.steps = min(math.ceil(max(self.done) * (1 + _ROOM_AFTER)) + 1, len(self.data.timeline))
+        past, on_orders = self.data.past, case.content.labels("Orders")
+        self.dues = {order.name: order.due for order in self.data.all_orders}
+        self.jobs = {name: at for at, name in enumerate(name for name in on_orders if name in self.dues)}
+        self.done = {order.name: order.done_from for order in self.data.orders} | {
+            o.name: o.done for o in past.finished
+        }
+        self.load = past.load.copy()
+        shown = without_the_archive(case, outcome._activities)
+        self.bars = [self._bar(one) for one in shown if one.machine in self.lanes]
+        self.late = {name: max(self.done[name] - self.dues[name], 0) for name in self.jobs}
+        self.makespan = max(self.done.values(), default=0)
+        room = max(self.makespan - self.data.now, min(self.makespan, self.data.clock.up(DAY))) * _ROOM_AFTER
+        self.steps = min(math.ceil(self.makespan + room) + 1, len(self.data.timeline))
 
     def values(self) -> Values:
         clock = self.data.clock
@@ -53,7 +63,8 @@ class Timeline:
 
     def _bar(self, activity: Activity) -> Values:
         data, lane, first = self.data, self.lanes[activity.machine], round(activity.start / self.unit)
-        at = data.numbers.get(key_of(activity)) if activity.kind == "process" else None
+        has_begun = activity.kind == "process" and is_past(data, activity)
+        at = data.numbers.get(key_of(activity)) if activity.kind == "process" and not has_begun else None
         row = None if at is None else row_on(data, at, activity.machine, activity.mode)
         working = self._working(activity, lane, row)
         last = round(activity.end / self.unit) if math.isfinite(activity.end) else int(working.max(initial=first)) + 1
@@ -69,12 +80,14 @@ class Timeline:
         }
         if len(working) < last - first and len(pieces := stretches(working)) > 1:
             bar["pieces"] = (np.array(pieces) * self.unit).tolist()
-        if at is not None:
-            operation = data.operations[at]
+        if has_begun:
+            bar["state"] = "begun"
+        elif at is not None:
+            operation, order = data.operations[at], str(activity.job)
             self.load[working] += row.power if row else 0
-            self.done[operation.order] = max(self.done[operation.order], last + (row.wait if row else 0))
+            self.done[order] = max(self.done[order], last + (row.wait if row else 0))
             if operation.fixed_start != NONE:
-                bar["state"] = "begun" if data.is_history(at) else "pinned"
+                bar["state"] = "pinned"
             else:
                 bar["options"] = sorted({data.rows[row].machine for row in operation.rows})
         return bar
@@ -94,15 +107,15 @@ class Timeline:
     def _orders(self) -> Iterator[Values]:
         records = {record["order"]: record for record in self.case.content.tables["Orders"]}
         own_titles = self.case.content.extra_columns.get("Orders", [])
-        for order, done, late in zip(self.data.orders, self.done, self.late, strict=True):
-            record = records[order.name]
+        for order in self.jobs:
+            record, due = records[order], self.dues[order]
             own = {title: _text(value) for title, value in zip(own_titles, record.extras, strict=False)}
             facts = {"product": record["product"], "quantity": record["quantity"]} | own
             yield {
-                "name": order.name,
-                "done": done * self.unit,
-                "due": order.due * self.unit if math.isfinite(order.due) else None,
-                "late": late * self.unit,
+                "name": order,
+                "done": self.done[order] * self.unit,
+                "due": due * self.unit if math.isfinite(due) else None,
+                "late": self.late[order] * self.unit,
                 "facts": {name: value for name, value in facts.items() if value is not None},
             }
 
@@ -126,11 +139,11 @@ class Timeline:
         figures = measure_figures(self.outcome, self.case, ["cost", *["energy", "peak-power"] * bool(self.load.any())])
         if not figures:
             return []
-        count, late = len(self.jobs), sum(late > 0 for late in self.late)
+        count, late = len(self.jobs), sum(late > 0 for late in self.late.values())
         on_time = figure(
             "orders on time", f"{count - late:,} of {count:,}", f"{late:,} late" if late else "None is late"
         )
-        last = figure("last order done", self.data.clock.said(max(self.done)))
+        last = figure("last order done", self.data.clock.said(self.makespan))
         return [figures[0], on_time | {"isAlarming": late > 0}, *self._saving(), *figures[1:], last]
 
     def _saving(self) -> list[Values]:

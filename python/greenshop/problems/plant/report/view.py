@@ -2,33 +2,125 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from datetime import datetime
+from functools import cached_property
+from typing import NamedTuple
 
 from gams_models.plant.data import PlantData
+from gams_models.plant.past import Entry, Key, Spell, Usage
+from greenshop.core.faults import Faults
 from greenshop.core.problem import Case
 from greenshop.core.schedule import Activity
 from greenshop.core.schema import Record
 from greenshop.problems.plant.check import replay
 from greenshop.problems.plant.metering import Meter
+from greenshop.problems.plant.reading.amounts import Amounts
+from greenshop.problems.plant.reading.shop import Shop
+from greenshop.problems.plant.record.entries import parts_of
+from greenshop.problems.plant.record.schema import ARCHIVE
 from greenshop.workbook import cells
 
 
+class OrderStatus(NamedTuple):
+    """Its times are in steps. Its usage is that of its operations and their setups."""
+
+    starts: int
+    done: int
+    due: float
+    weight: float
+    usage: Usage
+
+    @property
+    def late(self) -> float:
+        return max(self.done - self.due, 0.0)
+
+
+def archived_orders(case: Case[PlantData]) -> set[str]:
+    on_orders = set(case.content.labels("Orders"))
+    return {record["order"] for record in case.content.tables.get(ARCHIVE.name, [])} - on_orders
+
+
+def without_the_archive(case: Case[PlantData], schedule: Sequence[Activity]) -> list[Activity]:
+    """The activities that the Schedule sheet shows."""
+    gone, unit = archived_orders(case), case.data.clock.step_units
+    entries = (spell.entry for spell in case.data.past.spells if spell.entry.order in gone)
+    archived = {(entry.kind, entry.machine, entry.start * unit, entry.end * unit) for entry in entries}
+    return [
+        one
+        for one in schedule
+        if (one.job and one.job not in gone) or (one.kind, one.machine, one.start, one.end) not in archived
+    ]
+
+
 class View:
+    """`spells` leaves out the orders on Archive. The meter has them too."""
+
     def __init__(self, case: Case[PlantData], schedule: Sequence[Activity]) -> None:
-        self.case, self.data, self.clock, self.schedule = case, case.data, case.data.clock, schedule
+        self.case, self.data, self.clock = case, case.data, case.data.clock
         self.meter = Meter(self.data, replay(self.data, schedule)[0])
         self.orders = {record["order"]: record for record in case.content.tables["Orders"]}
+        gone = archived_orders(case)
+        self.spells = [spell for spell in self.meter.spells if spell.entry.order not in gone]
+        self.work = [spell for spell in self.spells if spell.entry.kind == "process"]
         self._routings = {
             _way(record["product"], record["operation"], record["machine"], record["mode"]): record
             for record in case.content.tables["Routings"]
         }
 
-    def step_of(self, time: float) -> int:
-        return round(time / self.clock.step_units)
+    @cached_property
+    def statuses(self) -> dict[str, OrderStatus]:
+        """Of each order that has work in the plan or in its past."""
+        data, starts, usages = self.data, dict[str, int](), dict[str, Usage]()
+        for entry in (spell.entry for spell in self.meter.spells if spell.entry.kind in ("process", "setup")):
+            usages[entry.order] = usages.get(entry.order, Usage()).plus(entry.usage)
+            if entry.kind == "process":
+                starts[entry.order] = min(starts.get(entry.order, entry.start), entry.start)
+        ends = [
+            (order.name, done, order.due, order.weight)
+            for order, done in zip(data.orders, self.meter.done, strict=True)
+        ]
+        return {
+            name: OrderStatus(starts.get(name, done), done, due, weight, usages.get(name, Usage()))
+            for name, done, due, weight in [*ends, *data.past.finished]
+        }
+
+    @cached_property
+    def late_orders(self) -> list[str]:
+        """Of those on Orders."""
+        return [name for name in self.orders if name in self.statuses and self.statuses[name].late > 0]
+
+    def has_begun(self, spell: Spell) -> bool:
+        return id(spell) in self._begun
+
+    @cached_property
+    def _begun(self) -> set[int]:
+        return set(map(id, self.data.past.spells))
+
+    @cached_property
+    def _recorded(self) -> dict[Key, list[Entry]]:
+        return parts_of(self.data.past.record)
+
+    @cached_property
+    def _shop(self) -> Shop:
+        return Shop(Amounts(self.case.content, Faults("")))
+
+    def pieces_left(self, spell: Spell) -> float:
+        """At `now`, of an operation that is running or still to come. A piece that is begun counts as left."""
+        key, quantity = spell.entry.key, self.orders[spell.entry.order]["quantity"]
+        last = self._recorded[key][-1] if key in self._recorded else None
+        done = last.share_of(quantity) if last else self.data.operations[self.data.numbers[key]].share_done
+        left = quantity * (1 - min(done, 1.0))
+        if last and not last.is_in_pieces and last.source in ("plan", "Actuals"):
+            # Its share follows from the time worked, and the duration comes before the first piece.
+            way = self._shop.way(self.product(key[0]), key[1], last.machine, last.mode)
+            left = min(way.seconds(quantity, done) / way.per_piece, quantity) if way and way.per_piece else left
+        left = round(max(left, 0), 6)
+        return math.ceil(left) if float(quantity).is_integer() else left
 
     def cell(self, step: float) -> datetime:
-        return self.clock.for_a_cell(self.clock.at(step))
+        return self.clock.cell(step)
 
     def product(self, order: str) -> str:
         return str(self.orders[order]["product"] or order)
@@ -43,12 +135,12 @@ class View:
                 used.add(bare)
         return titles
 
-    def own_values(self, activity: Activity) -> list[object]:
+    def own_values(self, entry: Entry) -> list[object]:
         """Of its order and of its row of Routings."""
         records: dict[str, Record | None] = {"Orders": None, "Routings": None}
-        if activity.kind == "process":
-            way = _way(self.product(str(activity.job)), activity.operation, activity.machine, activity.mode)
-            records = {"Orders": self.orders[str(activity.job)], "Routings": self._routings.get(way)}
+        if entry.kind == "process" and entry.order in self.orders:
+            way = _way(self.product(entry.order), entry.operation, entry.machine, entry.mode)
+            records = {"Orders": self.orders[entry.order], "Routings": self._routings.get(way)}
         columns = self.case.content.extra_columns
         return [
             value

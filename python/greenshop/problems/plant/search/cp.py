@@ -59,7 +59,7 @@ class _Plant(ShopModel):
     def __init__(self, search: Search[PlantData]) -> None:
         data = self.data = search.data
         self.outlook, self.known = outlook_of(data), plan_of(data, search.best.schedule) if search.best else None
-        horizon = max(data.end, *self.outlook.done_from)
+        horizon = max(data.end, data.past.makespan)
         super().__init__(horizon, self.known.makespan(data) if self.known else None)
         after = time_after(data)
         self.ways = {at: list(self._ways(at, after[at])) for at in self.outlook.todo}
@@ -112,8 +112,8 @@ class _Plant(ShopModel):
         for at, operation in self.placed.items():
             for earlier in self.outlook.waits_for[at]:
                 self.model.add(operation.start >= self._ready(earlier))
-        readies = [self._ready(last) for last in self.outlook.last if last != NONE]
-        self.model.add_max_equality(self.makespan, [*readies, max(self.outlook.done_from)])
+        readies = [self._ready(last) for last in self.outlook.last]
+        self.model.add_max_equality(self.makespan, [*readies, self.data.past.makespan])
         self.model.add(self.makespan >= least_makespan(self.data))
 
     def measure(self, name: str) -> Estimate:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from gams_models.plant.data import NONE, PlantData
+from gams_models.plant.data import PlantData
 from gams_models.plant.outlook import outlook_of
 from gams_models.request import Request
 from greenshop.core.measures import loosened
@@ -58,19 +58,11 @@ def per_makespan(data: PlantData, weights: np.ndarray) -> float:
 
 def totals_of_history(data: PlantData) -> np.ndarray:
     """Without the common power, and without the lateness of orders that have work left."""
-    outlook, totals = outlook_of(data), np.zeros(arrays.TOTALS)
-    totals[: arrays.MONEY] = (
-        outlook.energy.sum(),
-        outlook.energy @ data.timeline.price,
-        outlook.energy @ data.timeline.carbon,
-    )
-    totals[arrays.MONEY], totals[arrays.MAKESPAN], totals[arrays.PEAK] = (
-        outlook.money,
-        max(outlook.done_from),
-        outlook.load.max(),
-    )
-    for order, last, done in zip(data.orders, outlook.last, outlook.done_from, strict=True):
-        totals[arrays.TARDINESS] += order.weight * max(done - order.due, 0) * data.clock.step_units * (last == NONE)
+    past, totals = data.past, np.zeros(arrays.TOTALS)
+    totals[: arrays.MONEY] = past.total_kwh.sum(), past.energy_cost.sum(), past.carbon.sum()
+    totals[arrays.MONEY] = past.other_cost("process", "setup")
+    totals[arrays.MAKESPAN], totals[arrays.PEAK] = past.makespan, past.load.max()
+    totals[arrays.TARDINESS] = past.weighted_lateness * data.clock.step_units
     return totals
 
 

@@ -22,7 +22,7 @@ def is_plain(data: PlantData) -> bool:
     """Every machine is always open, and nothing holds an operation up but its machine and its order's last."""
     return (
         all(calendar.is_open.all() for calendar in data.timeline.calendars)
-        and not (data.setups or data.now or outlook_of(data).is_limited)
+        and not (data.setups or data.now or data.past.record or outlook_of(data).is_limited)
         and not any(order.release or order.after or order.deadline < data.end for order in data.orders)
         and all(operation.fixed_start == NONE for operation in data.operations)
         and all(row.crew == NONE and not row.wait for row in data.rows)

@@ -13,6 +13,7 @@ from numpy.typing import DTypeLike
 from gams_models.plant.clock import MINUTE, Clock
 from gams_models.plant.data import NONE, Calendar, Machine, Operation, Order, PlantData, Row, Timeline
 from gams_models.plant.outlook import NEVER, outlook_of
+from gams_models.plant.past import Past
 from gams_models.request import Request
 from greenshop.problems.plant.plans import Plan, only_the_fixed
 from greenshop.problems.plant.search import goals
@@ -243,6 +244,7 @@ def smallest_plant() -> tuple[PlantData, Request]:
         families=("",),
         crews=(),
         setups={},
+        past=Past.blank(steps=2, machines=1),
         common_power=0.0,
         late_cost=0.0,
         demand_charge=0.0,

@@ -15,7 +15,7 @@ from greenshop.search.shop_bounds import Workload, quick_bound
 
 def lower_bound(data: PlantData, measure: str) -> float:
     outlook, weights = outlook_of(data), goals.weights_of(data, measure)
-    open_orders = ((data.orders[at], outlook.soonest_done(at)) for at, last in enumerate(outlook.last) if last >= 0)
+    open_orders = ((data.orders[at], outlook.soonest_done(at)) for at in range(len(data.orders)))
     lateness = sum(order.weight * max(done - order.due, 0) for order, done in open_orders) * data.clock.step_units
     return float(
         apart_from_the_orders(data, weights)
@@ -45,7 +45,7 @@ def least_peak(data: PlantData) -> float:
 def least_makespan(data: PlantData) -> int:
     """In steps."""
     outlook = outlook_of(data)
-    alone = max(map(outlook.soonest_done, range(len(data.orders))))
+    alone = max([data.past.makespan, *map(outlook.soonest_done, range(len(data.orders)))])
     return max(alone, _busiest_machine(data), _busiest_machines(data) if outlook.todo else 0)
 
 

@@ -1,0 +1,92 @@
+"""The files that `replan --with` takes: workbooks and CSV files whose sheets replace those of a result."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from greenshop.api.instance import SCHEMAS
+from greenshop.core import files
+from greenshop.core.errors import InputError, suggestion
+from greenshop.core.faults import Faults
+from greenshop.core.schema import SETTINGS, Content, Record
+from greenshop.problems import plant
+from greenshop.problems.plant.reading.amounts import Amounts
+from greenshop.problems.plant.schema import ACTUALS
+from greenshop.workbook import cells
+from greenshop.workbook.loading import load_sheets
+from greenshop.workbook.loading.csv_files import csv_rows, decoded
+from greenshop.workbook.reading import RESULT_SHEETS, find_sheet, read_content
+from greenshop.workbook.sheets import Sheet, from_rows
+
+_SCHEMA = SCHEMAS[plant.PROBLEM.name]
+_NAMES = [SETTINGS, *(table.name for table in _SCHEMA.tables if not table.is_record)]
+_OWN_NAMES = (*RESULT_SHEETS, *_SCHEMA.result_sheets, *(table.name for table in _SCHEMA.tables))
+
+
+def content_with(sheets: Sequence[Sheet], books: Sequence[files.PathLike], faults: Faults) -> Content:
+    """The input on a result's sheets, with those of the books in their place. Only Actuals is added to instead."""
+    given = [sheet for book in books for sheet in _sheets_of(book, faults)]
+    actuals = [sheet for sheet in given if find_sheet([sheet], ACTUALS.name)]
+    new = {cells.folded(sheet.name): sheet for sheet in given if not find_sheet([sheet], ACTUALS.name)}
+    kept = [sheet for sheet in sheets if cells.folded(sheet.name) not in new]
+    content = read_content([*kept, *new.values()], SCHEMAS, faults, more_rows=actuals)
+    if (settings := new.get(cells.folded(SETTINGS))) is None:
+        return content
+    faults.raise_any()
+    old = read_content([one for one in sheets if find_sheet([one], SETTINGS)], SCHEMAS, Faults(faults.source)).settings
+    return _on_the_old_clock(content, old, [one.name for one in new.values() if one.book == settings.book], faults)
+
+
+def _sheets_of(book: files.PathLike, faults: Faults) -> list[Sheet]:
+    path = Path(book)
+    if path.suffix.casefold() in (".csv", ".tsv", ".txt"):
+        sheets = from_rows({_sheet_named_by(path): csv_rows(path, decoded(path), "Save it as CSV.")})
+    else:
+        sheets = load_sheets(path)
+    taken = [replace(sheet, book=path.name) for sheet in sheets if any(find_sheet([sheet], name) for name in _NAMES)]
+    if not taken:
+        raise InputError(f"{path}: it has no sheet with one of these names: {', '.join(_NAMES)}.")
+    for sheet in (
+        sheet for sheet in sheets if sheet.rows and sheet.name not in (*_OWN_NAMES, *(one.name for one in taken))
+    ):
+        faults.warn(
+            replace(sheet, book=path.name).place(1, 1), f"this sheet is not read.{suggestion(sheet.name, _NAMES)}"
+        )
+    return taken
+
+
+def _sheet_named_by(path: Path) -> str:
+    """Such as Orders.csv, or actuals-tuesday.csv."""
+    words = " ".join(re.findall(r"[^\W\d_]+", path.stem.casefold()))
+    names = [name for name in _NAMES if re.search(rf"\b{name.casefold().replace(' ', ' ?')}\b", words)]
+    if len(names) != 1:
+        hint = suggestion(path.stem, _NAMES)
+        raise InputError(f"{path}: name a CSV file after the one sheet that it holds, such as Actuals.csv.{hint}")
+    return names[0]
+
+
+def _on_the_old_clock(content: Content, old: Record, sheets: Sequence[str], faults: Faults) -> Content:
+    """`start` and `now` stay the result's. On these sheets, a moment given as a number counts from the new start."""
+    settings, amounts = content.settings, Amounts(content, faults)
+    for name in (
+        name for name in ("problem", "time unit", "time zone") if settings.values.get(name) != old.values.get(name)
+    ):
+        if name != "time zone" or settings[name] is not None:
+            was = old.values.get(name) or "blank"
+            faults.error(settings.places.get(name, SETTINGS), f"{name} must stay {was}, as the result has it.")
+    faults.raise_any()
+    rows = [(SETTINGS, settings, _SCHEMA.settings)]
+    for table in (table for table in _SCHEMA.tables if cells.folded(table.name) in map(cells.folded, sheets)):
+        rows += [(table.name, record, table.columns) for record in content.tables.get(table.name, [])]
+    for sheet, record, columns in rows if settings["start"] != old["start"] else ():
+        for name in (column.name for column in columns if column.kind == "moment"):
+            if not isinstance(record[name], date) and not hasattr(record[name], "hour") and record[name] is not None:
+                record.values[name] = amounts.clock.for_a_cell(
+                    amounts.clock.moment(amounts.length(sheet, record, name))
+                )
+    kept = {name: old[name] for name in ("start", "now", "time zone")}
+    return replace(content, settings=Record(settings.values | kept, settings.places))

@@ -1,0 +1,102 @@
+"""A saved or edited plan, brought up to a moment. `replan` and `promise` both begin here."""
+
+from __future__ import annotations
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from gams_models.plant.clock import Clock
+from greenshop.api.drafting import Draft
+from greenshop.api.exports import content_with
+from greenshop.api.instance import SCHEMAS, Instance
+from greenshop.api.saved_results import goal_on, plant_sheets, schedule_records
+from greenshop.core import files
+from greenshop.core.errors import InputError
+from greenshop.core.faults import Faults
+from greenshop.core.schedule import Activity
+from greenshop.core.schema import Content
+from greenshop.problems import plant
+from greenshop.problems.plant import placing
+from greenshop.problems.plant.editing import seconds_at
+from greenshop.problems.plant.reading import plant_data
+from greenshop.problems.plant.record.schema import BASIS
+from greenshop.problems.plant.week.next_input import EditedResult, NextInput
+from greenshop.workbook.reading import read_content
+
+
+@dataclass(frozen=True)
+class NextPlan:
+    """The input for the next plan, and the goal of the saved one."""
+
+    input: NextInput
+    objective: str | None
+    limits: Mapping[str, float]
+    source: str  # what messages call the saved plan
+    warnings: tuple[str, ...]
+    path: Path | None
+    origin: str
+
+    def instance(self, content: Content | None = None) -> Instance:
+        """Of the input, or of a variant of it."""
+        content, faults = content or self.input.content, Faults(self.source)
+        make_data = plant_data.read(content, faults, reads_reports=False, reported=self.input.reported)
+        faults.raise_any()
+        data = make_data()
+        faults.raise_any()
+        with_bookings = replace(data, earlier_plan=self.input.bookings)
+        placing.remember(with_bookings, placing.simple_rule(data))
+        warnings = tuple(dict.fromkeys([*self.warnings, *faults.warnings]))
+        return Instance(plant.PROBLEM.name, self.path, warnings, content, with_bookings, self.origin)
+
+    def old_schedule(self, instance: Instance) -> list[Activity]:
+        """What is still to come, where the saved plan had it."""
+        data = instance._data
+        return [
+            Activity(
+                "process", *key, booking.machine, booking.start * data.clock.step_units, math.nan, mode=booking.mode
+            )
+            for key, booking in self.input.bookings.items()
+            if key in data.numbers
+        ]
+
+
+def next_plan(result: files.PathLike | Draft, now: object, books: Sequence[files.PathLike], command: str) -> NextPlan:
+    """With `now` as None, it is the moment of the saved plan."""
+    goal: tuple[str | None, Mapping[str, float]]
+    if isinstance(result, Draft):
+        if books:
+            raise InputError("Other workbooks can be taken only into a saved result. Save the draft first.")
+        old, faults = result.instance, Faults("The plan")
+        faults.warnings += (warning for warning in old.warnings if "not read" in warning or "not known" in warning)
+        edited, goal = EditedResult(old._content, result._as_a_sheet(), faults), (result.objective, result.limits)
+        path, origin, word = old.path, old._origin, "Now"
+    else:
+        sheets, faults = plant_sheets(result, command), Faults(os.fspath(result))
+        content = content_with(sheets, books, faults)
+        records = schedule_records(sheets, content, faults)
+        faults.raise_any()
+        if not content.tables.get(BASIS.name):
+            # The result's own sheets are nearer than the books to what it was planned under.
+            unsaid = Faults(faults.source)
+            own = read_content(sheets, SCHEMAS, unsaid) if books else content
+            with_a_basis = EditedResult(content if unsaid.errors else own, records, unsaid).with_a_basis(sheets)
+            content.tables[BASIS.name] = with_a_basis.tables[BASIS.name]
+        edited, goal = EditedResult(content, records, faults), goal_on(sheets)
+        path, word = Path(result), "--now"
+        origin = " ".join(str(Path(one).resolve()) for one in (result, *books))
+    step = edited.last_now if now is None else _step_of(edited.clock, edited.last_now, now, word)
+    next_input = edited.next_input(step)
+    return NextPlan(next_input, goal[0], goal[1], faults.source, tuple(faults.warnings), path, origin)
+
+
+def _step_of(clock: Clock, last_now: int, written: object, word: str) -> int:
+    now = clock.up(seconds_at(clock, written, word))
+    if now < last_now:
+        which = "the moment of the last replan" if last_now else "the plan's start"
+        raise InputError(
+            f"{word} is {clock.at(now):%Y-%m-%d %H:%M}, before {which}, {clock.at(last_now):%Y-%m-%d %H:%M}."
+        )
+    return now

@@ -1,0 +1,63 @@
+"""What the console says of a plan: the answers to a planner's first questions."""
+
+from __future__ import annotations
+
+from greenshop.core.outcome import Outcome
+from greenshop.problems.plant.check import check
+from greenshop.problems.plant.placing import simple_rule
+from greenshop.problems.plant.plans import timetable
+from greenshop.problems.plant.record.entries import name_of
+from greenshop.problems.plant.report.load import bottleneck, loads
+from greenshop.problems.plant.report.view import View
+
+_MOST_NAMED = 5
+
+
+def lines(result: Outcome, view: View) -> list[str]:
+    data, measures, objective = view.data, result.measures, result.objective
+    is_open = result.status != "optimal" and result.bound is not None
+    proof = f", at most {result.gap:.2%} above the best possible" if is_open else ""
+    parts = ", ".join(f"{name} {value:,.2f}" for name, value in result.parts.items() if round(value, 2))
+    carbon = f", carbon {measures['carbon']:,.0f} kg" * data.has_carbon
+    found = [
+        f"{result.problem}: {objective} {_amount(view, objective, measures[objective])} ({result.status}{proof})",
+        f"orders on time: {len(view.orders) - len(view.late_orders)} of {len(view.orders)}",
+        f"last order done: {view.clock.said(view.meter.makespan)}",
+        f"cost: {measures['cost']:,.2f}" + f" ({parts})" * bool(parts),
+        f"energy: {measures['energy']:,.0f} kWh, peak {measures['peak-power']:,.0f} kW{carbon}"
+        * bool(measures["energy"]),
+        _saving(result, view),
+        f"bottleneck: {one.name}, busy for {one.share:.0%} of its time" if (one := bottleneck(loads(view)[1])) else "",
+        _moves(view) if data.earlier_plan is not None else "",
+    ]
+    return list(filter(None, found))
+
+
+def _amount(view: View, measure: str, value: float) -> str:
+    if measure in ("cost", "energy-cost"):
+        return f"{value:,.2f}"
+    return f"{round(value, 2):,.15g} {view.case.unit_of(measure)}".strip()
+
+
+def _saving(result: Outcome, view: View) -> str:
+    plan = simple_rule(view.data)
+    theirs = check(view.data, timetable(view.data, plan)).measures.get(result.objective) if plan else None
+    if not theirs:
+        return ""
+    saving = theirs - result.measures[result.objective]
+    return (
+        f"saving: {_amount(view, result.objective, saving)} ({saving / abs(theirs):.1%}) against planning by due date"
+    )
+
+
+def _moves(view: View) -> str:
+    data, moved = view.data, view.meter.moved()
+    if not moved:
+        return "moved: nothing"
+    listed = []
+    for at in sorted(moved, key=lambda at: view.meter.runs[at].start)[:_MOST_NAMED]:
+        run = view.meter.runs[at]
+        key = data.orders[data.operations[at].order].name, data.operations[at].number
+        listed.append(f"\n  {name_of(key)}: now on {run.activity.machine} at {view.clock.said(run.start)}")
+    more = f"\n  and {len(moved) - _MOST_NAMED} more, on the sheet Changes" * (len(moved) > _MOST_NAMED)
+    return f"moved: {len(moved)} of {len(data.earlier)} operations{''.join(listed)}{more}"

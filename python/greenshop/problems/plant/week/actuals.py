@@ -1,0 +1,187 @@
+"""The sheet Actuals: each row is a part of an operation, and an operation's rows add their pieces up."""
+
+from __future__ import annotations
+
+from bisect import bisect_right
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import zip_longest
+from typing import NamedTuple
+
+from gams_models.plant.past import Entry, Key
+from greenshop.core.schedule import shown, tidy
+from greenshop.core.schema import Record
+from greenshop.problems.plant.reading.shop import Shop
+from greenshop.problems.plant.record.entries import WHOLE, Parts, finished, name_of, stopped
+from greenshop.problems.plant.week.logbook import Logbook
+
+ACTUALS = "Actuals"
+
+
+class Actual(NamedTuple):
+    """A row of Actuals. Its times are in seconds."""
+
+    key: Key
+    start: float
+    end: float | None
+    pieces: float | None
+    text: str  # all that it says, by which a changed row is told
+    record: Record
+
+
+def read_actuals(shop: Shop) -> dict[Key, list[Actual]]:
+    """Each operation's rows in order of time. A row replaces an earlier one with the same start."""
+    rows: dict[tuple[Key, float], Actual] = {}
+    for record in shop.amounts.records(ACTUALS):
+        key, pieces = (record["order"], tidy(record["operation"])), record["pieces"]
+        start, end = shop.amounts.clock_time(record, "start") or 0.0, shop.amounts.clock_time(record, "end")
+        if end is not None and end < start:
+            shop.faults.error(record.places["end"], "end is before start.")
+        times = (f"{shop.clock.moment(seconds):%Y-%m-%d %H:%M:%S}" for seconds in (start, end) if seconds is not None)
+        words = [" to ".join(times), record["machine"], None if pieces is None else f"{shown(pieces)} pieces"]
+        rows[key, start] = Actual(key, start, end, pieces, ", ".join(filter(None, words)), record)
+    by_operation: dict[Key, list[Actual]] = {}
+    for row in sorted(rows.values(), key=lambda row: row.start):
+        by_operation.setdefault(row.key, []).append(row)
+    return by_operation
+
+
+def unread(actuals: Mapping[Key, Sequence[Actual]], recorded: Parts) -> list[Actual]:
+    """The rows that are new or changed."""
+    return [
+        row
+        for key, rows in actuals.items()
+        for row in rows
+        if all(part.report != row.text for part in recorded.get(key, []))
+    ]
+
+
+class ActualsReader:
+    """Enters the operations that have an unread row in the logbook."""
+
+    def __init__(self, log: Logbook, actuals: Mapping[Key, Sequence[Actual]]) -> None:
+        self.log, self.actuals, self.clock, self.faults = log, actuals, log.shop.clock, log.shop.faults
+        self.new = unread(actuals, log.plan.recorded)
+        self._on_machine: dict[str, list[Actual]] = {}
+        for row in sorted((row for rows in actuals.values() for row in rows), key=lambda row: row.start):
+            self._on_machine.setdefault(self._machine(row), []).append(row)
+
+    def enter(self) -> dict[Key, str]:
+        """Returns the cell of the last unread row of each operation."""
+        for row in self.new:
+            self._verify(row)
+        self.faults.raise_any()
+        places = {row.key: row.record.places["start"] for row in self.new}
+        for key in places:
+            self._enter(key, self.actuals[key])
+        return places
+
+    def _machine(self, row: Actual) -> str:
+        known = (part for part in self.log.plan.recorded.get(row.key, []) if _is_part_of(part, row))
+        return str(row.record["machine"] or next((part.machine for part in known), self.log.planned_place(row.key)[0]))
+
+    def _verify(self, row: Actual) -> None:
+        (order, number), log, places = row.key, self.log, row.record.places
+        for column, seconds in (("start", row.start), ("end", row.end)):
+            if seconds is not None and self.clock.up(seconds) > log.now:
+                advice = "Actuals holds only what has happened. Correct it, or replan with a later `now`."
+                self.faults.error(places[column], f"{column} is after now, {self.clock.said(log.now)}. {advice}")
+        route = log.shop.route(log.product(row.key))
+        if number not in (numbers := {*log.operations(order), *route}):
+            has = ", ".join(map(shown, sorted(numbers)))
+            self.faults.error(places["operation"], f"{order} has no operation {shown(number)}. It has {has}.")
+        elif row.record["machine"] is None and row.key not in log.plan.lines and row.key not in log.parts:
+            if len({way.machine for way in route.get(number, [])}) != 1:
+                self.faults.error(places["machine"], f"{name_of(row.key)} has no planned machine. Give its machine.")
+        elif number in route and all(way.machine != self._machine(row) for way in route[number]):
+            taken = route[number][0].machine
+            message = f"{name_of(row.key)} has no row of Routings for this machine, so that for {taken} is used."
+            self.faults.warn(places["machine"], message)
+
+    def _enter(self, key: Key, rows: Sequence[Actual]) -> None:
+        log, before = self.log, self.log.parts.pop(key, [])
+        kept = list(self._kept(before, rows))
+        for row, following in zip_longest(rows, rows[1:]):
+            while kept and kept[0][0].start <= self.clock.down(row.start):
+                self._add_again(*kept.pop(0))
+            was_read = row not in self.new
+            log.add(self._part(row, following, None if was_read and row.end is None and not following else row.pieces))
+        for part, share in kept:
+            self._add_again(part, share)
+        last = log.parts[key][-1]
+        if last.done > 1.5 and rows[-1].pieces is not None:
+            counted = f"{shown(last.done * last.quantity)} pieces, and the order has {shown(last.quantity)}"
+            advice = "Each row counts only its own pieces."
+            self.faults.warn(rows[-1].record.places["pieces"], f"{name_of(key)} adds up to {counted}. {advice}")
+
+    def _kept(self, before: Sequence[Entry], rows: Sequence[Actual]) -> Iterator[tuple[Entry, float]]:
+        """The recorded parts that the rows do not tell of, each with the share that it made.
+
+        They are those of rows that have left the sheet, and work that had stopped before the first row.
+        """
+        spans = [(self.clock.down(row.start), self.clock.up(row.end or row.start)) for row in rows]
+        done = 0.0
+        for part in before:
+            share, done = part.done - done, part.done
+            if any(_is_part_of(part, row) for row in rows):
+                continue
+            if part.report is not None:
+                is_kept = not any(start < part.end and part.start < max(end, start + 1) for start, end in spans)
+            else:
+                is_assumed = part.source == "plan" and part.state == "running"
+                is_kept = part.end <= spans[0][0] and part.done < WHOLE and not is_assumed
+            if is_kept:
+                yield part, share
+
+    def _add_again(self, part: Entry, share: float) -> None:
+        last = self.log.last(part.key)
+        part = part._replace(done=share + (last.share_of(part.quantity) if last else 0.0))
+        self.log.add(stopped(part, self.log.conditions) if part.state == "running" else part)
+
+    def _part(self, row: Actual, following: Actual | None, pieces: float | None) -> Entry:
+        log, machine = self.log, self._machine(row)
+        lane = self._on_machine[machine]
+        at = bisect_right(lane, row.start, key=lambda other: other.start)
+        start = self._first_step(row, [other for other in lane[max(at - 2, 0) : at] if other is not row])
+        part = log.new_part(row.key, machine, log.planned_place(row.key)[1], start, "Actuals")._replace(report=row.text)
+        if pieces is not None:
+            done = log.last(row.key).share_of(part.quantity) if row.key in log.parts else 0.0  # type: ignore[union-attr]
+            part = part._replace(done=done + (pieces / part.quantity if part.quantity else 1.0), is_in_pieces=True)
+        if row.end is not None:
+            end = max(self.clock.up(row.end), start + (row.end > row.start))
+            return (
+                finished(part, end) if pieces is None or part.done >= WHOLE else part._replace(end=end, state="stopped")
+            )
+        later = min(filter(None, [following, *lane[at : at + 1]]), key=lambda other: other.start, default=None)
+        until = log.now if later is None else max(self.clock.down(later.start), start)
+        part = part._replace(end=until, done=self._share_by_time(part, until) if pieces is None else part.done)
+        if later is None:
+            return part if part.done or pieces is None else self._before_its_first_piece(part)
+        if later.key != row.key:
+            starts = f"{name_of(later.key)} starts on {machine} at {self.clock.said(until)}"
+            self.faults.warn(row.record.places["end"], f"this row has no end, but {starts}. It is taken to stop then.")
+        is_done = part.done >= WHOLE
+        return finished(part, until) if is_done else stopped(part, log.conditions)
+
+    def _before_its_first_piece(self, part: Entry) -> Entry:
+        """It has got through as much of its duration as it has had time for."""
+        part, way = part._replace(is_in_pieces=False), self.log.plan.way(part)
+        if way is None or not way.per_piece * part.quantity:
+            return part
+        by_time = self._share_by_time(part._replace(end=part.start), part.end)
+        return part._replace(done=min(by_time, way.duration / way.seconds(part.quantity)))
+
+    def _share_by_time(self, part: Entry, until: int) -> float:
+        steps, rest = self.log.conditions.working_steps(part._replace(end=until)), self.log.rest(part)
+        return part.done + (1 - part.done) * min(len(steps) / rest, 1.0)
+
+    def _first_step(self, row: Actual, before: Sequence[Actual]) -> int:
+        """A step in which one row ends and the next begins belongs to the first."""
+        ends = [self.clock.up(other.end) for other in before if other.end is not None and other.end <= row.start]
+        start = max([self.clock.down(row.start), *ends])
+        return start if row.end is None or start < self.clock.up(row.end) else self.clock.down(row.start)
+
+
+def _is_part_of(part: Entry, row: Actual) -> bool:
+    """It was read from that row, or from one that the row replaces."""
+    start = len("2027-01-11 06:00:00")
+    return part.report is not None and part.report[:start] == row.text[:start]

@@ -1,0 +1,182 @@
+"""What no report speaks of. It is taken to have gone as planned, but only as far as that can have happened."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from gams_models.plant.past import Entry, Key
+from greenshop.problems.plant.reading.fixed import by_operation
+from greenshop.problems.plant.record.entries import name_of, stopped
+from greenshop.problems.plant.week.logbook import Logbook
+from greenshop.problems.plant.week.saved_plan import Line
+
+_MOST_NAMED = 5  # operations in one warning
+
+
+class Assumptions:
+    """`places` has the cell of each operation's new report."""
+
+    def __init__(self, log: Logbook, last_now: int, places: Mapping[Key, str], has_actuals: bool) -> None:
+        self.log, self.plan, self.last_now, self.now = log, log.plan, last_now, log.now
+        self.places, self.has_actuals, self.said = places, has_actuals, log.shop.clock.said
+        self.fixed = by_operation(log.shop, "Fixed")
+        self.not_begun: dict[Key, str | None] = {}  # with the cause, or None if only a report is missing
+        self.cut_short: dict[Key, str] = {}  # with the warning
+        self._held: dict[str, Key] = {}  # machines on which unfinished work was left
+
+    def adopt_what_had_begun(self) -> None:
+        """A plan may have been made with Progress, and with Fixed rows before `now`, that its record does not hold."""
+        log = self.log
+        for key, share in self.plan.progress.items():
+            if share and key not in log.parts and log.planned_place(key)[0]:
+                log.add(log.without_times(key, 0, share, "Progress")._replace(wait=0))
+        for line in self.plan.open.values():
+            if line.planned.start < self.last_now and self.plan.recorded_part(line) is None:
+                log.add(self._new_part(line)._replace(source="Fixed"))
+
+    def _new_part(self, line: Line) -> Entry:
+        part = self.log.new_part(line.key, line.planned.machine, line.planned.mode, line.planned.start, "plan")
+        has_a_fixed_end = line.key in self.fixed and self.fixed[line.key]["end"] is not None
+        return part._replace(forecast=line.planned.end if has_a_fixed_end else None)
+
+    def withdraw_what_cannot_have_happened(self) -> None:
+        """An earlier replan may have assumed work that a new report rules out."""
+        if not self.places:
+            return
+        assumed = [part for parts in self.log.parts.values() for part in parts if part.source == "plan"]
+        for part in sorted(assumed, key=lambda part: part.start):
+            others = [key for key in self.log.waits_for(part.key) if key in self.places or key in self.not_begun]
+            if part.key not in self.places and (cause := self._late_predecessor(others, part.start)):
+                while (last := self.log.last(part.key)) is not None and last.start >= part.start:
+                    self.log.take_last(part.key)
+                self.not_begun[part.key] = cause
+
+    def go_as_planned(self, key: Key) -> None:
+        log, line, last = self.log, self.plan.open.get(key), self.log.last(key)
+        if last is not None and last.state == "running":
+            quantity = log.quantity(key)
+            part = log.take_last(key)._replace(done=min(last.share_of(quantity), 1.0), quantity=quantity)
+        elif line is None or line.begins >= self.now or key in self.not_begun or log.is_done(key):
+            return
+        elif self.has_actuals and not (last is not None and key in self.fixed and line.begins == self.last_now):
+            self.not_begun[key] = None  # but pinned work that Progress told of was running already
+            return
+        elif cause := self._obstacle(line):
+            self.not_begun[key] = cause
+            return
+        else:
+            part = self._new_part(line)
+        log.add(self._carried_on(part, line.planned.end if line else self.now))
+
+    def _carried_on(self, part: Entry, planned_end: int) -> Entry:
+        log, machine, name = self.log, part.machine, name_of(part.key)
+        following = log.next_on(machine, part.start)
+        until = min(planned_end, self.now, following.start if following else self.now)
+        is_down, was_down = (one.is_down(machine)[part.end : until] for one in (log.conditions, self.plan.conditions))
+        lost = is_down & ~was_down
+        if lost.any() and not log.may_pause(part) and part.forecast is None:
+            broke, before = part.end + int(lost.argmax()), log.last(part.key)
+            self.cut_short[part.key] = (
+                f"{machine} went down at {self.said(broke)}. {name} may not pause, so all of it is planned again."
+            )
+            done = before.share_of(part.quantity) if before else 0.0
+            return stopped(part._replace(end=broke, done=done), log.conditions)
+        allowed_for = int(lost.sum()) if part.forecast is not None else 0  # a forecast says when, not how much
+        part = log.worked(part, until, max(log.rest(part) - allowed_for, 1))
+        if part.state == "finished" and part.source == "Actuals":
+            self.cut_short[part.key] = (
+                f"Actuals has no end for {name}, so it is taken to have ended as planned, at {self.said(part.end)}."
+            )
+        if part.state == "running" and until >= self.now and lost.any() and not log.conditions.is_down(machine)[until]:
+            self.cut_short[part.key] = f"{machine} was down during {name}, so it is taken to be behind its plan."
+        if part.state == "finished" or until >= self.now:
+            return part
+        if following is not None and following.start == until:
+            cause = f"{name_of(following.key)} starts at {self.said(until)}, before {name} has left {machine}."
+        else:
+            cause, self._held[machine] = f"{machine} was down during {name}.", part.key
+        advice = "If more is done, type that share."
+        self.cut_short[part.key] = (
+            f"{cause} {part.done:.0%} of it is taken to be done, and the rest is planned. {advice}"
+        )
+        return stopped(part, log.conditions)
+
+    def _obstacle(self, line: Line) -> str | None:
+        """Why the line cannot have started as planned, if it cannot."""
+        log, machine, start = self.log, line.planned.machine, line.planned.start
+        if cause := self._late_predecessor(log.waits_for(line.key), start):
+            return cause
+        if log.conditions.is_down(machine)[start]:
+            return f"{machine} was down"
+        previous = log.last_on(machine, start)
+        if previous is not None and (previous.end > start or self._held.get(machine) == previous.key):
+            return f"{name_of(previous.key)} had not left {machine}"
+        return f"there was no time to set {machine} up" if self._lacks_its_setup(line, previous) else None
+
+    def _late_predecessor(self, others: list[Key], start: int) -> str | None:
+        """Only one that has fallen behind the plan counts: a new link or a longer wait holds from `now`."""
+        for other in others:
+            lines, last = self.plan.lines.get(other), self.log.last(other)
+            planned_end = lines[-1].planned.end if lines else 0
+            if planned_end > start or not (lines or other in self.places):
+                continue
+            if last is None or not self.log.is_done(other):
+                return f"{name_of(other)} had not ended"
+            if last.end > planned_end and last.ready > start and lines:
+                return f"{name_of(other)} had not ended" + " and waited" * (last.end <= start)
+        return None
+
+    def _lacks_its_setup(self, line: Line, previous: Entry | None) -> bool:
+        machine, start, way = line.planned.machine, line.planned.start, self.plan.way(line.planned)
+        if way is None or (previous is not None and previous.key == line.key):
+            return False
+        needed = self.log.shop.setup(machine, previous.family if previous else None, way.family).time
+        room = len(self.log.conditions.open_steps(machine, previous.end if previous else 0, start))
+        if room >= needed:
+            return False
+        planned = self.plan.before_on_its_machine(line)
+        if (planned and planned.key) != (previous and previous.key):
+            return True
+        return room < len(self.plan.conditions.open_steps(machine, planned.end if planned else 0, start))
+
+    def first_chance(self, key: Key, machine: str, planned_start: int) -> int:
+        """The first step from the planned start at which the operation's order and that machine were ready for it."""
+        log = self.log
+        ends = [last.ready for other in log.waits_for(key) if (last := log.last(other)) and log.is_done(other)]
+        start = max([planned_start, *ends, *(part.end for part in log.parts.get(key, []) if part.has_times)])
+        while True:
+            if len(steps := log.conditions.open_steps(machine, start, self.now)):
+                start = int(steps[0])
+            previous = log.last_on(machine, start)
+            if previous is None or previous.end <= start:
+                return start
+            start = previous.end
+
+    def forget(self, key: Key) -> None:
+        self.not_begun.pop(key, None)
+        self.cut_short.pop(key, None)
+
+    def warn(self, actuals: str) -> None:
+        """Of all that is not as planned. `actuals` is the cell for what lacks a report."""
+        faults, orders = self.log.shop.faults, self.log.shop.orders
+        for key, message in self.cut_short.items():
+            faults.warn(self._place(key), message)
+        lacking = [key for key, cause in self.not_begun.items() if cause is None and key[0] in orders]
+        if lacking:
+            count = "1 operation that was" if len(lacking) == 1 else f"{len(lacking)} operations that were"
+            message = f"no report names {count} planned to begin: {_listed(lacking)}."
+            faults.warn(actuals, f"{message} What is not reported has not begun, and is planned again.")
+        held_up = [key for key, cause in self.not_begun.items() if cause is not None and key[0] in orders]
+        for key in held_up[:_MOST_NAMED]:
+            message = f"{name_of(key)} cannot have started as planned, for {self.not_begun[key]}. It is planned again."
+            faults.warn(self._place(key), message)
+        if rest := held_up[_MOST_NAMED:]:
+            message = f"{len(rest)} more cannot have started as planned, and so are planned again: {_listed(rest)}."
+            faults.warn(self._place(rest[0]), message)
+
+    def _place(self, key: Key) -> str:
+        return self.plan.lines[key][-1].record.places["done"] if key in self.plan.lines else ""
+
+
+def _listed(keys: list[Key]) -> str:
+    return "; ".join(map(name_of, keys[:_MOST_NAMED])) + "; and others" * (len(keys) > _MOST_NAMED)

@@ -1,0 +1,50 @@
+"""Running work that cannot go on at `now`. Its done part stays, and its rest is planned like any other work."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from gams_models.plant.past import Entry
+from greenshop.problems.plant.record.entries import WHOLE, finished, name_of, stopped
+from greenshop.problems.plant.week.logbook import Logbook
+
+
+def cut_off(log: Logbook) -> Iterator[str]:
+    """Stops that work in the logbook, and yields a note on each."""
+    for key in [key for key, parts in log.parts.items() if parts[-1].state == "running"]:
+        part, order = log.take_last(key), log.shop.orders.get(key[0])
+        if order is None or part.machine not in log.shop.machine_number:
+            part, note = stopped(part, log.conditions), None
+        elif order["quantity"] < part.quantity and part.share_of(order["quantity"]) >= WHOLE:
+            part, note = finished(part, part.end)._replace(done=part.done), None
+        else:
+            part, note = _at_now(log, part, order["quantity"])
+        log.add(part)
+        if note:
+            yield note
+
+
+def _at_now(log: Logbook, part: Entry, quantity: float) -> tuple[Entry, str | None]:
+    """Downtime that the plan knew of only makes the work pause, as it was planned to."""
+    now, name, way, calendar = log.now, name_of(part.key), log.plan.way(part), log.conditions.calendar(part.machine)
+    if way is None:
+        return stopped(part, log.conditions), None
+    if part.forecast is None:
+        length = log.shop.length(way, quantity, min(part.share_of(quantity), 1.0), part.is_in_pieces)
+    elif calendar.is_down[part.forecast - 1 if way.may_pause else now : part.forecast].any():
+        length = int(calendar.on_shift[now : part.forecast].sum())
+    else:
+        return part, None  # an end after the downtime allows for it
+    steps = log.conditions.open_steps(part.machine, now, len(log.conditions))[:length]
+    is_new = calendar.is_down & ~log.plan.conditions.is_down(part.machine)
+    if len(steps) and not (is_new[now : steps[0]] if way.may_pause else calendar.is_down[now : steps[-1]]).any():
+        if not is_new[now : steps[-1]].any():
+            return part, None
+        later = part._replace(forecast=None if part.forecast is None else int(steps[-1]) + 1)
+        return later, f"{name} pauses while {part.machine} is down, and so ends later."
+    if way.may_pause:
+        what = f"{part.done:.0%} of it is done, and the rest is"
+    else:
+        before, what = log.last(part.key), "It may not pause, so all of it is"
+        part = part._replace(done=before.share_of(part.quantity) if before else 0.0)
+    return stopped(part, log.conditions), f"{name} cannot go on, for {part.machine} is down. {what} planned again."
