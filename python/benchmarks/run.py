@@ -15,12 +15,16 @@ from pathlib import Path
 import formulations
 import papers
 import plants
+import running_weeks
 import searches
 from report import Setting
 
 # Each with the seconds that one run may take.
 TABLES = {
     "weeks": (plants.weeks, 60),
+    "replan": (running_weeks.large_replan, 10),
+    "promise": (running_weeks.promises, 10),
+    "ten-weeks": (running_weeks.ten_weeks, 3),
     "planted": (plants.planted, 60),
     "tardiness": (plants.tardiness, 30),
     "tou-jobshop": (partial(plants.time_of_use, "tou-jobshop"), 30),
