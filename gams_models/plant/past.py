@@ -53,7 +53,7 @@ class Entry(NamedTuple):
     done: float = 1.0  # the share of `quantity` that is done at its end, in this part and the earlier ones
     is_in_pieces: bool = False  # that share goes back to a count of pieces
     forecast: int | None = None  # when the planner expects a running operation to end
-    report: str | None = None  # the row of Actuals as it was read, by which a changed row is told
+    report: str | None = None  # the mark of the row of Actuals that it was read from
     product: str | None = None
     quantity: float = 1.0
     family: str | None = None

@@ -59,7 +59,7 @@ def replan(
     if not 0 <= stability <= 1e6:
         raise InputError(f"The stability is a percentage, 0 or more; not {stability}.")
     books = [with_books] if isinstance(with_books, (str, os.PathLike)) else list(with_books)
-    plan = next_plan(result, now, books, "replan")
+    began, plan = time.monotonic(), next_plan(result, now, books, "replan")
     instance, notes = plan.instance(), list(plan.input.notes)
     request, seconds = _goal(instance, plan, result, objective, limits, notes), instance._seconds(time_limit)
     options = Options(method, model, solver, start, {}, seconds, threads, seed, progress)
@@ -71,11 +71,14 @@ def replan(
         search.notes[:0] = notes
         return result_of(instance, search, driver, f"replan {instance._data.now} {stability}")
 
-    began = time.monotonic()
+    def seconds_left() -> float:
+        """Reading counts towards the time limit, since the record grows week by week. It may take up half."""
+        return max(seconds - (time.monotonic() - began), seconds / 2)
+
     may_move_the_end = not instance._data.is_end_chosen and basis_of(instance._case).doubtful_end == instance._data.end
-    found = search_on(instance, seconds / 2 if may_move_the_end else seconds)
+    found = search_on(instance, seconds / 2 if may_move_the_end else seconds_left())
     if found.value is None and may_move_the_end:
-        found = search_on(_without_its_end(plan, instance), max(seconds - (time.monotonic() - began), seconds / 2))
+        found = search_on(_without_its_end(plan, instance), seconds_left())
     if found.value is None and (changes := advice.what_to_change(found._instance._case)):
         found = replace(found, notes=(*found.notes, changes))
     return replace(found, options={**found.options, "stability": stability})

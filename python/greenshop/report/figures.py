@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import logging
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -32,6 +33,8 @@ def figure(width: float, height: float) -> Iterator[Any]:
     from matplotlib import font_manager
     from matplotlib.figure import Figure
 
+    # A wider font may have no bold face. That is no news to a planner.
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     installed = {font.name for font in font_manager.fontManager.ttflist}
     settings: Any = {
         "text.parse_math": False,

@@ -7,12 +7,14 @@ import math
 import re
 import zipfile
 from collections.abc import Sequence
+from datetime import datetime
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.utils import get_column_letter
+from openpyxl.utils.datetime import to_excel
 
-_PLAIN_TEXT = re.compile(r"[^\W_]((?!_x)[\w .:/#()-]){0,24}(?<! )")  # short, and with nothing to escape
+_PLAIN_TEXT = re.compile(r"[^\W_]((?!_x)[\w .,:/#()-]){0,50}(?<! )")  # short, and with nothing to escape
 _ROW_START = re.compile(r'(?=<row r="\d+")|(?=</sheetData>)')
 
 
@@ -37,6 +39,8 @@ class LaterRows:
         return True
 
     def _is_plain(self, value: Any) -> bool:
+        if type(value) is datetime:
+            return value.tzinfo is None and not value.second and not value.microsecond and value.year > 1900
         if type(value) is not str:
             return type(value) in (int, float) and math.isfinite(value)
         if value not in self._plain_texts and _PLAIN_TEXT.fullmatch(value):
@@ -45,7 +49,12 @@ class LaterRows:
 
     def templates(self) -> dict[tuple[int, type], str]:
         """Each takes a row's number and a value. The workbook must be saved after this, to have their styles."""
-        inside = {str: ' t="inlineStr"><is><t>%s</t></is></c>', int: "><v>%d</v></c>", float: "><v>%r</v></c>"}
+        inside: dict[type, str] = {
+            str: ' t="inlineStr"><is><t>%s</t></is></c>',
+            int: "><v>%d</v></c>",
+            float: "><v>%r</v></c>",
+        }
+        inside[datetime] = inside[float]
         return {
             (column, kind): f'<c r="{get_column_letter(column)}%d" s="{cell.style_id}"{inside[kind]}'
             for (column, kind), cell in self._examples.items()
@@ -57,9 +66,13 @@ class LaterRows:
         assert lines.keys().isdisjoint(self.rows), "a cell was made in a row that was to come later"
         for number, row in self.rows.items():
             filled = ((column, value) for column, value in enumerate(row, 1) if value is not None)
-            cells = "".join([templates[column, type(value)] % (number, value) for column, value in filled])
+            cells = "".join([templates[column, type(value)] % (number, _stored(value)) for column, value in filled])
             lines[number] = f'<row r="{number}">{cells}</row>'
         return "".join([head, *(lines[number] for number in sorted(lines)), rest]).encode()
+
+
+def _stored(value: Any) -> Any:
+    return to_excel(value) if type(value) is datetime else value
 
 
 def parts_of(book: Workbook) -> dict[str, bytes]:

@@ -26,7 +26,7 @@ _HEADER_FONT = Font("Calibri", 11, bold=True, color="FFFFFF")
 _HEADER_FILL = PatternFill("solid", fgColor="1B5E4B")
 _TEXT = Alignment(horizontal="left", indent=1)
 _WIDEST = 60
-_IN_BULK_FROM = 1000  # rows
+_IN_BULK_FROM = 200  # rows
 _LOOKS_ESCAPED = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -140,9 +140,11 @@ def add_table(
     return sheet
 
 
-def add_results(book: Workbook, name: str, header: Sequence[Any], rows: Sequence[Sequence[Any]]) -> Any:
+def add_results(
+    book: Workbook, name: str, header: Sequence[Any], rows: Sequence[Sequence[Any]], in_bulk: bool = False
+) -> Any:
     """A table with filters, in which each column shows a sensible number of decimals."""
-    sheet = add_table(book, name, header, rows, filters=True)
+    sheet = add_table(book, name, header, rows, filters=True, in_bulk=in_bulk)
     for column in range(len(header)):
         round_columns(sheet, rows, [column])
     return sheet

@@ -45,7 +45,7 @@ _ENTRY = (
     _moment("ready", "When the wait after it was over."),
     _moment("forecast", "When it was expected to end, if it was running."),
     _text("counted", "Whether its share goes back to a count of pieces.", *YES_OR_NO),
-    _text("report", "Its row of Actuals, as it was read."),
+    _text("report", "The start and a checksum of its row of Actuals, by which a changed row is told."),
 )
 
 HISTORY = Table(

@@ -99,7 +99,7 @@ class Chart:
         return [self.clock.seconds(self.clock.midnight(day)) / self.clock.step for day in range(days)]
 
     def _bands(self) -> list[tuple[float, float]]:
-        """Of whole days, if there are several. One in which nothing is worked is left out."""
+        """Of whole days, if there are several. One in which nothing is worked, or that is over, is left out."""
         crowd = max(Counter(one.entry.machine for one in self.work if one.entry.end > self.begin).values(), default=0)
         wanted = min(
             math.ceil(crowd / _BARS_PER_BAND * (1 if self.data.timeline.staffed.all() else 2)),
@@ -118,6 +118,7 @@ class Chart:
         spans = np.array([stretch for _, stretch in self.bars])
         bands = [(low, high, spans[(spans[:, 0] < high) & (spans[:, 1] > low)]) for low, high in pairwise(edges)]
         bands = [band for band in bands if len(band[2])]
+        bands = [band for band in bands if band[1] > self.data.now] or bands[-1:]
         margin = HOUR / self.clock.step  # the nights that all bands share are cut down to this
         early = max(min(own.min() - low for low, _, own in bands) - margin, 0)
         late = max(min(high - own.max() for _, high, own in bands) - margin, 0)
@@ -162,7 +163,8 @@ class Chart:
         moments = [clock.midnight(day) + timedelta(hours=hour) for day, _, _ in days for hour in hours]
         ticks = {clock.seconds(moment) / clock.step: f"{moment:%H:%M}" for moment in moments}
         ticks = {tick: label for tick, label in ticks.items() if low <= tick <= high}
-        axes.set_xticks(list(ticks), list(ticks.values()) if has_labels else [], fontsize=8, color="#555555")
+        ticks = ticks if has_labels else {}
+        axes.set_xticks(list(ticks), list(ticks.values()), fontsize=8, color="#555555")
         axes.set_xlim(low, high)
         skipped = math.ceil(0.9 / (24 * per_hour))
         for day, begins, ends in days[::skipped]:

@@ -81,10 +81,10 @@ def add_energy(book: Workbook, view: View) -> None:
         ("Energy by period", by_period(view, [*PERIODS])),
         ("Energy by order", by_order(view)),
     ):
-        sheet = style.add_table(book, name, header, rows, filters=True)
+        sheet = style.add_table(book, name, header, rows, filters=True, in_bulk=True)
         for column in range(len(header)):
             style.round_columns(sheet, rows, [column], 2)
-    style.add_results(book, "Energy by hour", *_by_hour(view))
+    style.add_results(book, "Energy by hour", *_by_hour(view), in_bulk=True)
 
 
 def _by_hour(view: View) -> Table:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zlib
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import zip_longest
@@ -24,7 +25,7 @@ class Actual(NamedTuple):
     start: float
     end: float | None
     pieces: float | None
-    text: str  # all that it says, by which a changed row is told
+    mark: str  # its start and a checksum of the rest, by which a changed row is told
     record: Record
 
 
@@ -36,9 +37,11 @@ def read_actuals(shop: Shop) -> dict[Key, list[Actual]]:
         start, end = shop.amounts.clock_time(record, "start") or 0.0, shop.amounts.clock_time(record, "end")
         if end is not None and end < start:
             shop.faults.error(record.places["end"], "end is before start.")
-        times = (f"{shop.clock.moment(seconds):%Y-%m-%d %H:%M:%S}" for seconds in (start, end) if seconds is not None)
-        words = [" to ".join(times), record["machine"], None if pieces is None else f"{shown(pieces)} pieces"]
-        rows[key, start] = Actual(key, start, end, pieces, ", ".join(filter(None, words)), record)
+        rest = repr(
+            (None if end is None else round(end - start), record["machine"], None if pieces is None else float(pieces))
+        )
+        mark = f"{shop.clock.moment(start):%Y-%m-%d %H:%M:%S} #{zlib.crc32(rest.encode()):08x}"
+        rows[key, start] = Actual(key, start, end, pieces, mark, record)
     by_operation: dict[Key, list[Actual]] = {}
     for row in sorted(rows.values(), key=lambda row: row.start):
         by_operation.setdefault(row.key, []).append(row)
@@ -51,7 +54,7 @@ def unread(actuals: Mapping[Key, Sequence[Actual]], recorded: Parts) -> list[Act
         row
         for key, rows in actuals.items()
         for row in rows
-        if all(part.report != row.text for part in recorded.get(key, []))
+        if all(part.report != row.mark for part in recorded.get(key, []))
     ]
 
 
@@ -142,7 +145,7 @@ class ActualsReader:
         lane = self._on_machine[machine]
         at = bisect_right(lane, row.start, key=lambda other: other.start)
         start = self._first_step(row, [other for other in lane[max(at - 2, 0) : at] if other is not row])
-        part = log.new_part(row.key, machine, log.planned_place(row.key)[1], start, "Actuals")._replace(report=row.text)
+        part = log.new_part(row.key, machine, log.planned_place(row.key)[1], start, "Actuals")._replace(report=row.mark)
         if pieces is not None:
             done = log.last(row.key).share_of(part.quantity) if row.key in log.parts else 0.0  # type: ignore[union-attr]
             part = part._replace(done=done + (pieces / part.quantity if part.quantity else 1.0), is_in_pieces=True)
@@ -183,5 +186,4 @@ class ActualsReader:
 
 def _is_part_of(part: Entry, row: Actual) -> bool:
     """It was read from that row, or from one that the row replaces."""
-    start = len("2027-01-11 06:00:00")
-    return part.report is not None and part.report[:start] == row.text[:start]
+    return part.report is not None and part.report.partition("#")[0] == row.mark.partition("#")[0]
