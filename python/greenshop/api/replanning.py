@@ -29,6 +29,7 @@ from greenshop.problems.plant.week import accounts, advice
 from greenshop.search.driver import Driver
 
 _SHARE_FOR_THE_OBJECTIVE = 0.65  # of the time limit; the rest is for moving little
+_SECONDS_TO_WRITE = 0.002  # for each operation, roughly
 
 
 def replan(
@@ -72,8 +73,9 @@ def replan(
         return result_of(instance, search, driver, f"replan {instance._data.now} {stability}")
 
     def seconds_left() -> float:
-        """Reading counts towards the time limit, since the record grows week by week. It may take up half."""
-        return max(seconds - (time.monotonic() - began), seconds / 2)
+        """The floor waits for a replan, so reading and writing count towards its time limit. They may take half."""
+        writing = _SECONDS_TO_WRITE * (len(instance._data.operations) + len(instance._data.past.work))
+        return max(seconds - (time.monotonic() - began) - writing, seconds / 2)
 
     may_move_the_end = not instance._data.is_end_chosen and basis_of(instance._case).doubtful_end == instance._data.end
     found = search_on(instance, seconds / 2 if may_move_the_end else seconds_left())
