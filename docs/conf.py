@@ -18,7 +18,7 @@ from sphinx.util import logging
 
 # A page that is missing here fails the build.
 NAVIGATION = {
-    "Planning": ["week", "app", "workbooks", "workbook-reference", "commands"],
+    "Planning": ["week", "replanning", "app", "workbooks", "workbook-reference", "commands"],
     "Problems": [
         "problems/plant",
         "problems/family",

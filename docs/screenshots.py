@@ -48,7 +48,13 @@ def take_the_steps(folder: Path) -> None:
     plan = greenshop.solve(template)
     result = plan.save(folder / "week.result.xlsx")
     plan.plot(PICTURES / "week.png")
-    for name, cells in (("Summary", "A1:C26"), ("Order status", "A1:I9"), ("Schedule", "A1:L9"), ("Dispatch", "A1:J8")):
+    for name, cells in (
+        ("Summary", "A1:C26"),
+        ("Order status", "A1:I9"),
+        ("Schedule", "A1:L9"),
+        ("Dispatch", "A1:K8"),
+        ("Load", "A1:K10"),
+    ):
         picture(result, name, cells)
 
     book = openpyxl.load_workbook(result)
@@ -62,6 +68,7 @@ def take_the_steps(folder: Path) -> None:
     again = greenshop.replan(result, TUESDAY_AT_TEN)
     again.plot(PICTURES / "replan.png")
     picture(again.save(folder / "week.replan.xlsx"), "Changes", "A1:H7")
+    picture(folder / "week.replan.xlsx", "Energy by period", "A1:H8")
 
 
 if __name__ == "__main__":

@@ -24,7 +24,7 @@ TABLES = {
     "weeks": (plants.weeks, 60),
     "replan": (running_weeks.large_replan, 10),
     "promise": (running_weeks.promises, 10),
-    "ten-weeks": (running_weeks.ten_weeks, 3),
+    "ten-weeks": (running_weeks.ten_weeks, 10),
     "planted": (plants.planted, 60),
     "tardiness": (plants.tardiness, 30),
     "tou-jobshop": (partial(plants.time_of_use, "tou-jobshop"), 30),

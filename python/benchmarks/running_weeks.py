@@ -79,7 +79,7 @@ def ten_weeks(setting: Setting) -> None:
     settings, orders = dict(tables["Settings"].to_numpy().tolist()), tables["Orders"]
     plain = {name: tables[name] for name in tables if name not in ("Settings", "Fixed", "Progress", "Links")}
     book = greenshop.instance_from_tables("plant", plain, settings | {"end": None}).save(setting.scratch / "first.xlsx")
-    found, _ = _run(setting, "solve", book, "-o", result, "--time-limit", 3)
+    found, _ = _run(setting, "solve", book, "-o", result, "--time-limit", _REPLAN_SECONDS)
     header("week", "rows in the JSON", "orders late", "cost of the week", "time limit (s)", "whole process (s)", "kB")
     for week in range(1, _WEEKS + 1):
         now, later, cost = settings["start"] + timedelta(weeks=week), timedelta(weeks=week), found["measures"]["cost"]
@@ -95,7 +95,9 @@ def ten_weeks(setting: Setting) -> None:
             _write_actuals(setting.scratch / "Actuals.csv", work, now),
         )
         before, result = result, setting.scratch / f"week-{week}.xlsx"
-        found, seconds = _run(setting, "replan", before, "--now", now, *books, "--time-limit", 3, "-o", result)
+        found, seconds = _run(
+            setting, "replan", before, "--now", now, *books, "--time-limit", _REPLAN_SECONDS, "-o", result
+        )
         late = next((note.split()[0] for note in found["notes"] if " late: " in note), 0)
         added, size = f"{found['measures']['cost'] - cost:.0f}", result.stat().st_size // 1000
-        row(week, len(found["schedule"]), late, added, 3, f"{seconds:.1f}", size)
+        row(week, len(found["schedule"]), late, added, _REPLAN_SECONDS, f"{seconds:.1f}", size)

@@ -30,6 +30,7 @@ from greenshop.search.driver import Driver
 
 _SHARE_FOR_THE_OBJECTIVE = 0.65  # of the time limit; the rest is for moving little
 _SECONDS_TO_WRITE = 0.002  # for each operation, roughly
+_LEAST_SECONDS = 3.0  # a shorter search would be over before it had got going
 
 
 def replan(
@@ -74,8 +75,9 @@ def replan(
 
     def seconds_left() -> float:
         """The floor waits for a replan, so reading and writing count towards its time limit. They may take half."""
-        writing = _SECONDS_TO_WRITE * (len(instance._data.operations) + len(instance._data.past.work))
-        return max(seconds - (time.monotonic() - began) - writing, seconds / 2)
+        begun = [order for order, _ in instance._data.past.work if order not in instance._data.past.former_orders]
+        writing = _SECONDS_TO_WRITE * (len(instance._data.operations) + len(begun))
+        return max(seconds - (time.monotonic() - began) - writing, seconds / 2, min(seconds, _LEAST_SECONDS))
 
     may_move_the_end = not instance._data.is_end_chosen and basis_of(instance._case).doubtful_end == instance._data.end
     found = search_on(instance, seconds / 2 if may_move_the_end else seconds_left())
