@@ -28,7 +28,13 @@ def _columns(heading: str, columns: tuple[Column, ...]) -> Iterator[str]:
     yield f"| {heading} | Required | Holds | Unit | Meaning |\n|---|---|---|---|---|"
     for column in columns:
         rule = dataclasses.replace(column, refers_to="").rule if column.kind != "label" else column.rule
-        yield f"| {column.name} | {'yes' if column.required else 'no'} | {rule} | {column.unit} | {column.meaning} |"
+        names = [
+            name
+            for name in column.other_names
+            if not name.endswith((" date", " time", " at")) or not column.may_be_split
+        ]
+        meaning = column.meaning + f" Also headed {', '.join(f'`{name}`' for name in names)}." * bool(names)
+        yield f"| {column.name} | {'yes' if column.required else 'no'} | {rule} | {column.unit} | {meaning} |"
     yield ""
 
 
@@ -43,6 +49,10 @@ def workbook_reference() -> Iterator[str]:
         yield from _columns("Setting", (dataclasses.replace(schema.settings[0], choices=(name,)), *schema.settings[1:]))
         for table in schema.tables:
             yield f"**{table.name}**{'' if table.required else ' (optional)'}. {table.meaning}\n"
+            twin = next(other for other in schema.tables if other.columns == table.columns)
+            if twin is not table:
+                yield f"It has the columns of {twin.name}.\n"
+                continue
             yield from _columns("Column", (*table.columns, *filter(None, [table.repeated])))
         for square in schema.squares:
             title = (

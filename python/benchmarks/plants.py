@@ -2,12 +2,10 @@
 
 from __future__ import annotations
 
-import datetime
 import json
 import shutil
 from pathlib import Path
 
-import openpyxl
 import peers
 from report import CASES, ROOT, Setting, checked, command, excess, header, mean_percent, percent, row, whole_process
 
@@ -16,7 +14,6 @@ from greenshop.problems.plant import placing
 from greenshop.problems.plant.plans import timetable
 
 _PLANTED = {"planted-280": 980.638, "planted-931": 3255.956, "planted-9232": 32216.706}  # with their optima
-_REPLAN_SECONDS = 10
 
 
 def tardiness(setting: Setting) -> None:
@@ -78,17 +75,3 @@ def weeks(setting: Setting) -> None:
         found, _, megabytes = _solved(setting, "solve", book, "--time-limit", setting.seconds)
         saving, late = percent(1 - found["value"] / by_rule), found["measures"]["tardiness"]
         row(book.stem, by_rule, found["value"], saving, late, found["bound"], percent(found["gap"]), megabytes)
-    _replan_after_a_breakdown(setting, books[-1].with_suffix(".result.xlsx"), instance._data.clock.at(0))
-
-
-def _replan_after_a_breakdown(setting: Setting, result: Path, start: datetime.datetime) -> None:
-    """M07 is down on the second day from 10:00 to 18:00."""
-    now, book = (
-        (start + datetime.timedelta(days=1)).replace(hour=10, minute=0, tzinfo=None),
-        openpyxl.load_workbook(result),
-    )
-    book["Downtime"].append(["M07", now, now.replace(hour=18)])
-    book.save(result)
-    found, seconds, _ = _solved(setting, "replan", result, "--now", now, "--time-limit", _REPLAN_SECONDS)
-    moved = next(note for note in found["notes"] if note.startswith("Operations moved"))
-    print(f"\nA replan of {_REPLAN_SECONDS} s, {seconds:.1f} s in all: cost {found['value']:.0f}. {moved}")
