@@ -6,7 +6,11 @@ import gc
 import io
 import logging
 import sys
+from collections.abc import Sequence
+from contextlib import redirect_stderr, redirect_stdout
+from typing import Any
 
+from greenshop.cli.streams import Patient
 from greenshop.core.errors import InputError
 
 # A large workbook is millions of objects, and by default a third of the time goes to looking them over.
@@ -14,22 +18,41 @@ _OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 
 def main() -> None:
-    from greenshop.cli import printing
-    from greenshop.cli.commands import app
-    from greenshop.cli.options import with_lists_joined
-
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-    logging.getLogger("greenshop").addHandler(printing.MOVES)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # a console may lack a label's characters
+    output: Any = sys.stdout and Patient(sys.stdout)
+    errors: Any = sys.stderr and Patient(sys.stderr)
+    with redirect_stdout(output), redirect_stderr(errors):
+        try:
+            _run()
+        finally:
+            print(end="", flush=True)
+            if output and output.fault:
+                print(f"The output could not be written in full ({output.fault}).", file=sys.stderr)
+                sys.exit(2)
+
+
+def _run() -> None:
+    from greenshop.cli import printing
+    from greenshop.cli.commands import app
+    from greenshop.cli.options import with_lists_joined, with_wildcards_expanded
+
+    logging.getLogger("greenshop").addHandler(printing.MOVES)
     try:
-        app(with_lists_joined(sys.argv[1:]), prog_name="greenshop")
-    except (InputError, MemoryError) as error:
-        faults = error.faults if isinstance(error, InputError) else ("There is not enough memory for this instance.",)
+        app(with_wildcards_expanded(with_lists_joined(sys.argv[1:])), prog_name="greenshop")
+    except (InputError, MemoryError, OSError) as error:
+        faults = _faults_of(error)
         printing.faults(faults)
         if "--json" in sys.argv:
-            import json
-
-            print(json.dumps({"errors": faults}))
+            printing.as_json({"errors": faults})
         sys.exit(2)
+
+
+def _faults_of(error: Exception) -> Sequence[str]:
+    if isinstance(error, InputError):
+        return error.faults
+    if isinstance(error, OSError):  # such as a full disk under a solver's temporary files
+        return [f"{error.filename or 'A file'} could not be used ({error.strerror or error})."]
+    return ["There is not enough memory for this instance."]

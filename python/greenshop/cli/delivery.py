@@ -39,18 +39,21 @@ class Delivery:
         self.as_json = as_json
 
     def deliver(self, found: Any, has_schedule: bool, describe: Any) -> None:
-        printing.remarks(found.notes)
-        if not self.as_json:
-            describe(found)
-        written: dict[str, str] = {}
+        """The files come first, so that nothing that befalls the printing can lose them."""
+        saved: dict[str, tuple[Path, Path]] = {}
         try:
             for name, target, write in (("workbook", self.output, found.save), ("plot", self.plot, found.plot)):
                 if target is not None and has_schedule:
-                    written[name] = tell_of(write(target), target, self.as_json)
+                    saved[name] = write(target), target
         except InputError as error:  # nowhere to write: standard output is all that is left
-            printing.remarks(error.faults)
-            printing.as_json(found.to_dict() | {"errors": error.faults})
+            written = {name: tell_of(*paths, as_json=True) for name, paths in saved.items()}
+            printing.remarks([*found.notes, *error.faults])
+            printing.as_json(found.to_dict() | written | {"errors": error.faults})
             raise typer.Exit(2) from None
+        printing.remarks(found.notes)
+        if not self.as_json:
+            describe(found)
+        written = {name: tell_of(*paths, self.as_json) for name, paths in saved.items()}
         if self.as_json:
             printing.as_json(found.to_dict() | written | printing.MOVES.as_dict())
         raise typer.Exit(0 if has_schedule else 1)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import glob
+import os
 import re
 from pathlib import Path
 from typing import Annotated, Any
@@ -67,8 +69,8 @@ def parse_limits(written: list[str] | None) -> dict[str, float]:
     return limits
 
 
-def with_lists_joined(words: list[str]) -> list[str] | None:
-    """Lets `--models m1 m2` mean `--models m1,m2`. None if there is nothing to join."""
+def with_lists_joined(words: list[str]) -> list[str]:
+    """Lets `--models m1 m2` mean `--models m1,m2`."""
     joined: list[str] = []
     for word in words:
         continues = len(joined) > 1 and joined[-2] in ("--models", "--methods", "--solvers", "--objectives")
@@ -76,7 +78,21 @@ def with_lists_joined(words: list[str]) -> list[str] | None:
             joined[-1] += f",{word}"
         else:
             joined.append(word)
-    return None if joined == words else joined
+    return joined
+
+
+def with_wildcards_expanded(words: list[str]) -> list[str]:
+    """Windows leaves this to the program. Only file names are touched, so a label with * or % in it stays as typed."""
+    expanded = []
+    for word in words:
+        path = os.path.expanduser(word) if word.startswith(("~/", "~\\")) else word
+        is_a_pattern = not word.startswith("-") and re.search(r"[*?]", word) and re.search(r"[./\\]|^\*$", word)
+        matches = (
+            glob.glob(path.replace("[", "[[]"), recursive=True) if is_a_pattern and not os.path.lexists(path) else []
+        )
+        # Excel keeps an owner file beside each open workbook.
+        expanded += sorted(match for match in matches if not os.path.basename(match).startswith("~$")) or [path]
+    return expanded
 
 
 def parse_list(written: list[str] | None) -> list[str] | None:

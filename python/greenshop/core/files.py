@@ -76,13 +76,14 @@ def write(path: PathLike, chunks: Iterable[bytes], is_expendable: Expendable = _
 
 def write_somewhere(path: PathLike, content: bytes, is_expendable: Expendable = _always) -> Path:
     """Write to `path` or, if it is open or cannot be written, under another name. Returns where it went."""
+    reasons = []
     for candidate in _candidates(Path(path)):
         try:
             if not _is_open(candidate):
                 return _replace(candidate, [content], is_expendable)
-        except OSError:
-            continue
-    raise InputError(f"{path}: cannot be written, and neither can any other folder tried.")
+        except OSError as error:
+            reasons.append(f" ({error.strerror})")
+    raise InputError(f"{path}: cannot be written{''.join(reasons[:1])}, and neither can any other folder tried.")
 
 
 def copy_beside(source: Path, target: Path) -> Path:
@@ -99,6 +100,8 @@ def _replace(target: Path, chunks: Iterable[bytes], is_expendable: Expendable) -
     try:
         with partial.open("wb") as file:
             file.writelines(chunks)
+            file.flush()
+            os.fsync(file.fileno())  # some disks tell only now that they are full
         if target.is_file() and target.stat().st_size and not is_expendable(target):
             _move_aside(target)
         partial.replace(target)
@@ -133,6 +136,10 @@ def _is_open(path: Path) -> bool:
 
 def _candidates(path: Path) -> Iterator[Path]:
     yield path
-    for folder in (path.parent, Path.cwd(), Path.home(), Path(tempfile.gettempdir())):
+    for find in (lambda: path.parent, Path.cwd, Path.home, tempfile.gettempdir):
+        try:
+            folder = Path(find())
+        except (OSError, RuntimeError):  # Python finds no temporary folder if none has room
+            continue
         names = (folder / f"{path.stem[:100]}-{number}{path.suffix}" for number in range(2, 10_000))
         yield next(name for name in names if not os.path.lexists(name))

@@ -19,6 +19,12 @@ from typing import IO, Any
 GRACE = 1.0  # seconds that a process gets to stop by itself
 _LAST_SECONDS = 3.0  # that a child lives after it is told to stop, in case its parent is gone
 
+# Options for a child process. Windows ignores the first, and sends Ctrl-C to all of a console's process group.
+OUT_OF_REACH_OF_CTRL_C: dict[str, Any] = {
+    "start_new_session": True,
+    "creationflags": getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+}
+
 
 class Child:
     """Runs function(argument, send, stop). Its last message is None."""
@@ -31,7 +37,7 @@ class Child:
             [sys.executable, "-P", "-m", __name__],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            start_new_session=True,
+            **OUT_OF_REACH_OF_CTRL_C,
         )
         threading.Thread(target=self._feed, args=(self._process.stdin, (function, argument)), daemon=True).start()
         threading.Thread(target=self._listen, args=(self._process.stdout,), daemon=True).start()

@@ -16,6 +16,7 @@ from collections.abc import Callable
 from pathlib import Path
 from types import ModuleType
 
+from greenshop.core.processes import OUT_OF_REACH_OF_CTRL_C
 from greenshop.core.search import Data, Search
 
 _SILENT_SECONDS = 10  # after which a compiling process is taken to have died
@@ -43,7 +44,7 @@ def prepare(name: str) -> None:
             quiet, environment = subprocess.DEVNULL, os.environ | {"NUMBA_CACHE_DIR": numba.config.CACHE_DIR}
             command = [sys.executable, "-P", "-m", __name__, name]
             process = subprocess.Popen(
-                command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment, start_new_session=True
+                command, stdin=quiet, stdout=quiet, stderr=quiet, env=environment, **OUT_OF_REACH_OF_CTRL_C
             )
             _is_compiling[name] = lambda: process.poll() is None
             _processes.append((process, module))

@@ -11,8 +11,11 @@ from datetime import datetime
 from typing import Any
 
 from openpyxl import Workbook
+from openpyxl.drawing.spreadsheet_drawing import SpreadsheetDrawing
 from openpyxl.utils import get_column_letter
 from openpyxl.utils.datetime import to_excel
+from openpyxl.worksheet._writer import WorksheetWriter
+from openpyxl.writer.excel import ExcelWriter
 
 _PLAIN_TEXT = re.compile(r"[^\W_]((?!_x)[\w .,:/#()-]){0,50}(?<! )")  # short, and with nothing to escape
 _ROW_START = re.compile(r'(?=<row r="\d+")|(?=</sheetData>)')
@@ -75,11 +78,24 @@ def _stored(value: Any) -> Any:
     return to_excel(value) if type(value) is datetime else value
 
 
+class _InMemory(ExcelWriter):
+    """openpyxl passes each sheet through a temporary file, so a full disk would stop a save to any other."""
+
+    def write_worksheet(self, sheet: Any) -> None:
+        sheet._drawing = SpreadsheetDrawing()
+        sheet._drawing.charts, sheet._drawing.images = sheet._charts, sheet._images
+        writer = WorksheetWriter(sheet, io.BytesIO())
+        writer.write()
+        sheet._rels = writer._rels
+        self._archive.writestr(sheet.path.lstrip("/"), writer.read())
+        self.manifest.append(sheet)
+
+
 def parts_of(book: Workbook) -> dict[str, bytes]:
     """The files within the saved workbook, by name."""
     long_sheets = [(sheet, sheet.later_rows.templates()) for sheet in book if hasattr(sheet, "later_rows")]
     buffer = io.BytesIO()
-    book.save(buffer)
+    _InMemory(book, zipfile.ZipFile(buffer, "w")).save()
     with zipfile.ZipFile(buffer) as saved:
         parts = {name: saved.read(name) for name in saved.namelist()}
     for sheet, templates in long_sheets:

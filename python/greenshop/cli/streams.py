@@ -1,0 +1,35 @@
+"""Standard output and error that cannot stop a command, so that a closed pipe or a full disk loses no result."""
+
+from __future__ import annotations
+
+import errno
+import os
+from collections.abc import Callable
+from typing import Any, TextIO
+
+_CLOSED_PIPE = (errno.EPIPE, errno.EINVAL)  # Windows gives the second
+
+
+class Patient:
+    """After a failure, it drops what it is given. `fault` is that failure, unless the pipe was closed."""
+
+    def __init__(self, stream: TextIO) -> None:
+        self._stream, self.fault = stream, ""
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._stream, name)
+
+    def write(self, text: str) -> int:
+        self._attempt(lambda: self._stream.write(text))
+        return len(text)
+
+    def flush(self) -> None:
+        self._attempt(self._stream.flush)
+
+    def _attempt(self, action: Callable[[], object]) -> None:
+        try:
+            action()
+        except OSError as error:
+            self.fault = "" if error.errno in _CLOSED_PIPE else error.strerror or str(error)
+            with open(os.devnull, "wb") as nowhere:
+                os.dup2(nowhere.fileno(), self._stream.fileno())
