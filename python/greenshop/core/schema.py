@@ -43,6 +43,7 @@ class Column:
     other_names: tuple[str, ...] = ()
     is_converted: bool = False  # its header may name another unit than its own
     may_be_daily: bool = False  # a moment that may be a time of day
+    is_an_end: bool = False  # a week means its Sunday, and a time of day may lie past 24:00
     may_be_split: bool = False  # a moment whose date and time of day may stand in two columns
     may_have_left: bool = False  # a label that is not on its sheet is left for the problem to judge
 

@@ -27,6 +27,7 @@ class CellReader:
             for row in sheet.rows.values()
             for value in row.values()
         )
+        self.zone: str | None = None  # as Settings has it
         self.optional_sheets: set[str] = set()
         self._known: dict[str, dict[str, str]] = {}
         # By column, and by sheet for the labels that it lists: a number's label where its format shows more.
@@ -41,7 +42,7 @@ class CellReader:
             return column.default
         try:
             if column.is_on_the_clock:
-                return moments.read(value, column, self.decimal_commas)
+                return moments.read(value, column, self.decimal_commas, self.zone)
             if column.kind != "label":
                 return self._number(value, column, place)
             label = cells.label(value)
@@ -111,7 +112,7 @@ class CellReader:
         for position, column in columns.items():
             if column.kind == "label" and not column.refers_to:
                 values = (sheet.rows[row].get(position) for row in reversed(rows))
-                labels = {cells.unformatted(one): cells.label(one) for one in values if isinstance(one, Shown)}
+                labels = {cells.unformatted(one): cells.label(one) for one in values if cells.unformatted(one)}
                 self._formatted[column.name] = labels
                 if column == table.columns[0]:
                     self._formatted[table.name] = labels

@@ -49,7 +49,7 @@ def without_unit(header: Any) -> tuple[str, str]:
 
 
 def label(value: Any) -> str:
-    """1, 1.0 and "1" are one label. A number that is formatted as 0007 is that."""
+    """The number 1 and the text "1" are one label. A number that is formatted as 0007 is that, and text stays text."""
     if type(value) is str and value.isascii() and value.isalnum():  # most are, and there can be a million
         return value
     if isinstance(value, Unusable):
@@ -64,11 +64,13 @@ def label(value: Any) -> str:
         return f"{value:.15g}"
     if not text(value):
         raise BadCell("is blank")
-    return re.sub(r"^(-?\d+)\.0$", r"\1", text(value))
+    return text(value)
 
 
 def unformatted(value: Any) -> str:
-    """The label that a formatted number would have without its format; empty for any other cell."""
+    """The label that a formatted number would have without its format; also of text such as 1.0. Otherwise empty."""
+    if type(value) is str:
+        return text(value)[:-2] if "." in value and re.fullmatch(r"-?\d+\.0", text(value)) else ""
     return label(float(value)) if isinstance(value, Shown) else ""
 
 

@@ -50,7 +50,8 @@ def of_similar_labels(records: Sequence[Record], table: Table, faults: Faults) -
 
 def _essence(label: str) -> tuple[str, ...]:
     """What is left without case, accents, spaces, punctuation and leading zeros. 1-11 and 11-1 stay apart."""
-    pieces = re.split(r"(\d+)", unicodedata.normalize("NFKD", label.casefold()))
+    plain = re.sub(r"(?<=[^\W\d])[-–](?=\d)", "", unicodedata.normalize("NFKD", label.casefold()))
+    pieces = re.split(r"(\d+)", plain)
     essence = tuple(piece.lstrip("0") if piece.isdigit() else _MERE_SPELLING.sub("", piece) for piece in pieces)
     return essence if any(essence) else (label,)
 

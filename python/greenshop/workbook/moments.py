@@ -28,6 +28,16 @@ _CLOCK = re.compile(r"(\d+)(?:h|:(?!.*m))([0-5]\d)(?::([0-5]\d))? ?(?:min|m|h)?"
 _TIME_OF_DAY = re.compile(r"(\d\d?)(?:[:.h]([0-5]\d)(?::([0-5]\d))?)? ?(?:([ap])\.?m\.?|uhr|h)?", re.IGNORECASE)
 _AMOUNT = re.compile(r"([\d.,]+) ?([^\W\d_]+)\.?,? ?")
 _IN_FIGURES = re.compile(r"(?<![\d/.:-])(\d{1,4})([/.-]) ?(\d\d?)\2 ?(\d{1,4})")
+_A_TIME = r"\d\d?(?:[:h]\d\d(?::\d\d)?(?: ?[ap]m| ?uhr)?| ?[ap]m)"
+_RANGE = re.compile(
+    rf"(?P<day>.*\d.*?[ T])?(?P<from>{_A_TIME})(?P<dash> ?[-–—] ?| to | bis | until )(?P<to>{_A_TIME})", re.IGNORECASE
+)
+_OFFSET = re.compile(r"(?:0\d|1[0-2]):[03]0")  # behind UTC
+_WEEK = re.compile(
+    r"(?P<year>\d{4})[-/ ]?(?:[CK]?W|week) ?(?P<week>\d\d?)"
+    r"|(?:[CK]?W|week) ?(?P<week_first>\d\d?)[-/ ,]+(?P<year_last>\d{4})",
+    re.IGNORECASE,
+)
 _END_OF_DAY = re.compile(r"(?<=[ T])24:00(?::00)?")
 _BEFORE_AN_OFFSET = re.compile(r"(?:GMT|UTC) ?(?=[-+]\d)")  # dateutil takes UTC+2 for two hours behind
 _ZONES = {name: tz.tzoffset(name, 3600 * hours) for name, hours in (("CET", 1), ("CEST", 2), ("EET", 2), ("EEST", 3))}
@@ -36,14 +46,74 @@ _YEARS = range(1970, 2200)
 _HOW = "Type it as 2027-04-03 14:30, or as an Excel date"
 
 
-def read(value: Any, column: Column, decimal_commas: bool) -> Moment:
+class NextDay(time):
+    """A time of day that was typed as lying past 24:00."""
+
+
+class DailyRange(time):
+    """The beginning of a range such as 06:00-22:00."""
+
+    ends: time
+
+
+def read(value: Any, column: Column, decimal_commas: bool, zone: str | None = None) -> Moment:
+    """`zone` is the plant's, or None if that is not known. It tells a time with its offset from a range."""
     if isinstance(value, Unusable):
         raise BadCell(value.reason)
     if isinstance(value, date) and value.year <= _EXCEL_DAY_ZERO.year + 1:  # 24:00 or more, in a format for times
         value = datetime.fromisoformat(value.isoformat()) - _EXCEL_DAY_ZERO
     if column.kind == "length":
         return _length(value, column, decimal_commas)
-    return time_of_day(value) if column.kind == "time of day" else _moment(value, column, decimal_commas)
+    if column.kind == "time of day":
+        return (column.is_an_end and _past_midnight(value)) or time_of_day(value)
+    if isinstance(value, str) and (special := _range_or_week(_plain(value), column, zone)) is not None:
+        return special
+    return _moment(value, column, decimal_commas)
+
+
+def _past_midnight(value: Any) -> NextDay | None:
+    length = _with_unit(value, False) if isinstance(value, str) and _CLOCK.fullmatch(_plain(value)) else value
+    if not isinstance(length, timedelta) or not timedelta(days=1) < since_midnight(length) < timedelta(days=2):
+        return None
+    clock = time_of_day(length - timedelta(days=1))
+    return NextDay(clock.hour, clock.minute, clock.second)
+
+
+def _range_or_week(written: str, column: Column, zone: str | None) -> Moment | None:
+    if week := _WEEK.fullmatch(written):
+        try:
+            year, number = int(week["year"] or week["year_last"]), int(week["week"] or week["week_first"])
+            return _within_reason(date.fromisocalendar(year, number, 7 if column.is_an_end else 1))
+        except ValueError:
+            raise BadCell(f'is "{written}", but that year has no such week') from None
+    found = _RANGE.fullmatch(written)
+    if found is None or (found["day"] and _is_an_offset(written, found, zone)):
+        return None
+    if column.may_be_daily and not found["day"]:
+        begins = time_of_day(found["from"])
+        daily = DailyRange(begins.hour, begins.minute, begins.second)
+        daily.ends = time_of_day(found["to"])
+        return daily
+    advice = " If its end is an offset from UTC, put a T between the date and the time." * bool(
+        _OFFSET.fullmatch(found["to"])
+    )
+    raise BadCell(
+        f'is "{written[:60]}", which is a range, but must be one moment.{advice * bool(found["day"])}'.rstrip(".")
+    )
+
+
+def _is_an_offset(written: str, found: re.Match[str], zone: str | None) -> bool:
+    """11:00-05:00 is a time in New York only if it is written as programs write it, or if the plant is there."""
+    if found["dash"] not in ("-", " -") or not _OFFSET.fullmatch(found["to"]):
+        return False
+    if zone is None or found["dash"] == " -" or found["day"].endswith("T") or found["from"].count(":") == 2:
+        return True
+    moment, place = from_text(written), tz.gettz(zone) if zone else None
+    return (
+        place is not None
+        and isinstance(moment, datetime)
+        and moment.astimezone(place).utcoffset() == moment.utcoffset()
+    )
 
 
 def since_midnight(value: time | timedelta) -> timedelta:
@@ -162,6 +232,14 @@ def from_text(written: str, day_first: bool | None = None) -> date:
             )
     except (ValueError, OverflowError, Warning):
         raise BadCell(f'is "{written[:60]}", which is no date. {_HOW}') from None
+    if _has_no_true_offset(one):
+        raise BadCell(f'is "{written[:60]}", which is no date. {_HOW}')
     if one.date() != other.date() or not (figures or re.search(r"\d{4}", written)):
         raise BadCell(f'is "{written[:60]}", which needs a day, a month and a year. {_HOW}')
     return _within_reason(one) + timedelta(days=is_next_day) if one == other else _within_reason(one.date())
+
+
+def _has_no_true_offset(moment: datetime) -> bool:
+    """dateutil takes any figures after a sign for an offset, and fails only when that is used."""
+    offset = moment.tzinfo.utcoffset(moment) if moment.tzinfo else None
+    return offset is not None and abs(offset) > timedelta(hours=14)

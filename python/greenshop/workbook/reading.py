@@ -201,6 +201,8 @@ def _read_settings(written: Written, schema: Schema, reader: CellReader) -> None
     record, faults = reader.content.settings, reader.faults
     columns = {cells.folded(column.name): column for column in schema.settings}
     misspelt = set()
+    zones = (cells.text(value or "") for name, value, *_ in written if cells.folded(name) == "timezone")
+    reader.zone = next(zones, "").replace(" ", "_")
     for name, value, name_place, place in written:
         bare, unit = cells.without_unit(name)
         column = columns.get(cells.folded(bare))

@@ -21,7 +21,7 @@ from greenshop.workbook import cells, moments
 def seconds_at(clock: Clock, written: object, what: str) -> float:
     """After the plan's start. `written` is whatever a cell may hold for a moment."""
     try:
-        return seconds_of(clock, moments.read(written, Column(what, "", "moment"), False))
+        return seconds_of(clock, moments.read(written, Column(what, "", "moment"), False, clock.zone_name))
     except cells.BadCell as reason:
         raise InputError(f"{what} {reason}.") from None
 

@@ -30,6 +30,10 @@ def _optional(column: Column, default: object = None) -> Column:
     return replace(column, required=False, default=default)
 
 
+def _end(column: Column) -> Column:
+    return replace(column, required=False, is_an_end=True)
+
+
 def _order(name: str, meaning: str, *other_names: str) -> Column:
     """An order that has left Orders may still be named."""
     return replace(_label(name, meaning, "Orders", *other_names), may_have_left=True)
@@ -82,8 +86,8 @@ _ORDERS = Table(
         _optional(_label("product", "What it makes. If blank, Routings has the order's own name.", "Routings")),
         Column("quantity", "How many pieces. 1 if blank.", required=False, default=1.0, other_names=("qty",)),
         _optional(_moment("release", "It starts no sooner.", "release date")),
-        _optional(_moment("due", "After this it is late. A bare date means the end of that day.", "due date")),
-        _optional(_moment("deadline", "It must be done by then. A bare date means the end of that day.")),
+        _end(_moment("due", "After this it is late. A bare date means the end of that day.", "due date")),
+        _end(_moment("deadline", "It must be done by then. A bare date means the end of that day.")),
         Column("weight", "How much its lateness counts. 1 if blank.", required=False, default=1.0),
     ),
     key=("order",),
@@ -126,7 +130,9 @@ _CALENDARS = (
         replace(_label("calendar", "The calendar's name."), fills_down=True),
         _label("days", "On which the shift begins, such as Mon-Fri or Sat,Sun."),
         Column("from", "When it begins.", "time of day"),
-        Column("to", "When it ends: on the next day if this is not after its beginning.", "time of day"),
+        Column(
+            "to", "When it ends: on the next day if this is not after its beginning.", "time of day", is_an_end=True
+        ),
     ),
     _optional_table(
         "Downtime",

@@ -33,7 +33,8 @@ def load_sheets(path: files.PathLike) -> list[Sheet]:
     except limits.Refused as reason:
         raise InputError(f"{path}: {reason}") from None
     except (FileNotFoundError, PermissionError, IsADirectoryError, NotADirectoryError) as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+        advice = " If it is open in Excel, close it there." * isinstance(error, PermissionError)  # Windows may lock it
+        raise InputError(f"{path}: cannot be read ({error.strerror}).{advice}") from None
     except (KeyboardInterrupt, SystemExit, MemoryError):
         raise
     except BaseException as error:  # each reader fails in its own ways, and a Rust panic is no Exception
@@ -106,6 +107,20 @@ def _filled_cells(sheet: Any, marks: Marks) -> dict[int, dict[int, Any]]:
     return rows
 
 
+def _make_bare_dates(marks: Marks, rows: dict[int, dict[int, Any]]) -> None:
+    """A formula's date may be a moment off midnight. If its cell shows no time, it is a bare date all the same."""
+    for number, row in rows.items():
+        for column, value in row.items() if datetime.datetime in map(type, row.values()) else ():
+            if (
+                type(value) is datetime.datetime
+                and (number, column) not in marks.with_time
+                and 1901 < value.year < 9999
+            ):
+                rounded = value + datetime.timedelta(seconds=0.5)
+                if not (rounded.hour or rounded.minute or rounded.second):
+                    row[column] = rounded.date()
+
+
 def _apply(marks: Marks, rows: dict[int, dict[int, Any]]) -> None:
     for (row, column), text in marks.shown.items():
         if type(rows.get(row, {}).get(column)) in (int, float):
@@ -113,6 +128,9 @@ def _apply(marks: Marks, rows: dict[int, dict[int, Any]]) -> None:
     for row, column in marks.with_time:
         if type(rows.get(row, {}).get(column)) is datetime.date:
             rows[row][column] = datetime.datetime.combine(rows[row][column], datetime.time())
+    for row, column in (cell for cell in marks.lengths if cell[0] in rows):
+        rows[row][column] = marks.lengths[row, column]
+    _make_bare_dates(marks, rows)
     changed = set()
     for (row, column), unusable in marks.unusable.items():
         rows.setdefault(row, {})[column] = unusable

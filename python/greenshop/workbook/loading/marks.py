@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from dataclasses import dataclass, field
+from datetime import timedelta
 
 from greenshop.workbook.loading import number_formats
 from greenshop.workbook.sheets import Cell, Looks, Unusable
@@ -21,6 +22,7 @@ class Marks:
     unusable: dict[Cell, Unusable] = field(default_factory=dict)
     shown: dict[Cell, str] = field(default_factory=dict)  # numbers that their format pads with zeros or text
     with_time: set[Cell] = field(default_factory=set)  # dates whose format shows a time too
+    lengths: dict[Cell, timedelta] = field(default_factory=dict)  # times below 0 or above a day, which readers wrap
     merged_down: list[tuple[int, int, int]] = field(default_factory=list)  # column, first row and last row
     looks: Looks = field(default_factory=Looks)
     # If the empty rows and columns have been squeezed out for the reader: the true number of each that is left.
@@ -30,6 +32,9 @@ class Marks:
     def take_format(self, cell: Cell, number: float, code: str) -> None:
         if number_formats.shows_date_and_time(code):
             self.with_time.add(cell)
+        elif number_formats.shows_only_a_time(code):
+            if number < 0:
+                self.lengths[cell] = timedelta(days=max(number, -1e6))
         elif number_formats.is_share_or_money(code):
             self.looks.formats[cell] = code
         elif number_formats.adds_to_numbers(code):

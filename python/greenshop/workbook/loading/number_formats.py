@@ -53,3 +53,9 @@ def is_share_or_money(code: str) -> bool:
 def shows_date_and_time(code: str) -> bool:
     letters = {bare.lower() for *_, bare in _TOKEN.findall(code)}
     return "h" in letters and not letters.isdisjoint("dy")
+
+
+@functools.cache
+def shows_only_a_time(code: str) -> bool:
+    letters = {bare.lower() for *_, bare in _TOKEN.findall(code)}
+    return not letters.isdisjoint("hs") and letters.isdisjoint("dy") and ":" in code

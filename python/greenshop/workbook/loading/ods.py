@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import re
 import zipfile
+from datetime import timedelta
 from xml.etree import ElementTree
 
 from openpyxl.utils import get_column_letter
@@ -16,6 +17,7 @@ from greenshop.workbook.sheets import Cell
 _TABLE, _OFFICE, _STYLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("table", "office", "style", "text")
 )
+_LENGTH = re.compile(r"(-?)PT(?:(\d+)H)?(?:(\d+)M)?(?:(\d+(?:\.\d+)?)S)?")
 _ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/A|Err:\d+")
 _ADDS_TO_NUMBER = re.compile(r"^0\d|[^\W\dEe]")
 
@@ -84,6 +86,12 @@ class _Walk:
             marks.shown[place] = text
         elif kind == "date" and ":" in text:
             marks.with_time.add(place)
+        elif kind == "time" and (length := _LENGTH.fullmatch(cell.get(f"{_OFFICE}time-value", ""))):
+            hours, minutes, seconds = (min(float(part or 0), 1e9) for part in length.groups()[1:])
+            if length[1] or hours >= 24:
+                marks.lengths[place] = timedelta(hours=hours, minutes=minutes, seconds=seconds) * (
+                    -1 if length[1] else 1
+                )
         elif kind in ("percentage", "currency"):
             currency = re.sub(r"\W", "", cell.get(f"{_OFFICE}currency", ""))
             marks.looks.formats[place] = "0.0%" if kind == "percentage" else f'#,##0.00 "{currency}"'

@@ -125,6 +125,7 @@ def _cells(xml: bytes, wanted: bytes) -> Iterator[tuple[Cell, dict[bytes, bytes]
 def _styles(xml: bytes | None) -> _Styles:
     styles, root = _Styles(), ElementTree.fromstring(xml or b"<none/>")
     codes: dict[str | None, str] = {"9": "0%", "10": "0.00%", "22": "m/d/yy h:mm"}
+    codes |= dict.fromkeys(("18", "19", "20", "21", "45", "47"), "h:mm")
     codes |= {one.get("numFmtId"): one.get("formatCode", "") for one in root.iterfind("{*}numFmts/{*}numFmt")}
     strikes = (font.find("{*}strike") for font in root.iterfind("{*}fonts/{*}font"))
     struck = {str(at) for at, one in enumerate(strikes) if one is not None and one.get("val") not in ("0", "false")}
@@ -133,7 +134,7 @@ def _styles(xml: bytes | None) -> _Styles:
             styles.struck.add(b"%d" % number)
         code = codes.get(style.get("numFmtId"), "")
         telling = number_formats.adds_to_numbers, number_formats.is_share_or_money, number_formats.shows_date_and_time
-        if any(tells(code) for tells in telling):
+        if any(tells(code) for tells in (*telling, number_formats.shows_only_a_time)):
             styles.formats[b"%d" % number] = code
     return styles
 
@@ -149,6 +150,10 @@ def _marks(xml: bytes, styles: _Styles) -> Marks:
             marks.looks.struck.add(cell)
         if attributes[b"s"] in styles.formats and attributes.get(b"t", b"n") == b"n" and (value := _VALUE.search(body)):
             marks.take_format(cell, float(value[1]), styles.formats[attributes[b"s"]])
+        elif attributes.get(b"t") == b"d" and number_formats.shows_date_and_time(
+            styles.formats.get(attributes[b"s"], "")
+        ):
+            marks.with_time.add(cell)  # a date that is stored as ISO text
     marks.looks.struck |= _struck_texts(xml, styles)
     hidden = rb"""<row r="(\d+)"[^<>]* (?:hidden=["'](?:1|true)|ht=["']0(?:\.0)?)["']"""
     marks.looks.hidden_rows |= set(map(int, re.findall(hidden, xml)))

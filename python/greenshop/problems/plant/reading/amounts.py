@@ -50,8 +50,9 @@ class Amounts:
         names = sorted(zoneinfo.available_timezones())
         known = {name.casefold(): name for name in names}.get(written.replace(" ", "_").casefold())
         if known is None:
-            by_city = {name.rpartition("/")[2]: name for name in reversed(names)}
-            meant = by_city.get(closest(written.rpartition("/")[2], by_city) or "")
+            by_city = {name.rpartition("/")[2].casefold(): name for name in reversed(names)}
+            city = written.rpartition("/")[2].strip().replace(" ", "_").casefold()
+            meant = by_city.get(city) or by_city.get(closest(city, by_city) or "")
             hint = f'Did you mean "{meant}"?' if meant else "Use a name such as Europe/Berlin or America/Chicago."
             self.faults.error(settings.places["time zone"], f'the time zone "{written}" is not known. {hint}')
         return known or ""

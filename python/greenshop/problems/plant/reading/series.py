@@ -9,6 +9,7 @@ import numpy as np
 
 from gams_models.plant.clock import DAY
 from greenshop.problems.plant.reading.amounts import Amounts
+from greenshop.workbook.moments import DailyRange
 
 
 class Series:
@@ -29,6 +30,19 @@ class Series:
             if (other := rows.setdefault(self.begins[-1], record.row)) != record.row:
                 hint = "" if self.clock.zone_name or self.is_daily else " If the clocks go back, give the time zone."
                 amounts.faults.error(record.places["from"], f"from is the same as in row {other}. Delete one.{hint}")
+        self._require_joined_ranges()
+
+    def _require_joined_ranges(self) -> None:
+        """A row holds until the next. So a range that ends at another time would be misread."""
+        rows = sorted(self.records, key=lambda record: record["from"]) if self.is_daily else []
+        for record, following in zip(rows, rows[1:] + rows[:1], strict=True):
+            if isinstance(written := record["from"], DailyRange):
+                if written.ends != following["from"]:
+                    fault = (
+                        f"this range ends at {written.ends:%H:%M}, but the next begins at {following['from']:%H:%M}."
+                    )
+                    self.amounts.faults.error(record.places["from"], f"{fault} The ranges must cover the day once.")
+                record.values["from"] = time(written.hour, written.minute, written.second)
 
     def _begin(self, written: object, position: int) -> float:
         if isinstance(written, time):

@@ -15,6 +15,7 @@ from gams_models.plant.data import Calendar, Timeline
 from greenshop.core.schema import Record
 from greenshop.problems.plant.reading.amounts import Amounts
 from greenshop.problems.plant.reading.series import Series
+from greenshop.workbook.moments import NextDay
 
 _DAYS = (
     "monday montag lundi lunes",
@@ -68,6 +69,10 @@ class TimelineReader:
             if (days := weekdays(record["days"])) is None:
                 advice = "Write them as Mon-Fri, Sat,Sun or daily."
                 self.faults.error(record.places["days"], f'days "{record["days"]}" are not understood. {advice}')
+            if isinstance(ends := record["to"], NextDay):
+                if ends > record["from"]:
+                    self.faults.error(record.places["to"], "this shift is longer than a day. Split it into two rows.")
+                record.values["to"] = time(ends.hour, ends.minute, ends.second)
             self.shifts.setdefault(record["calendar"], []).append(
                 Shift(days or frozenset(), record["from"], record["to"])
             )
