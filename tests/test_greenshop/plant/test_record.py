@@ -204,3 +204,13 @@ def test_an_export_that_repeats_archived_rows_changes_nothing(tmp_path):
     for now in (310, 320):
         assert desk.replan(now, with_books=tmp_path / "Actuals.csv").measures["energy"] == near(24 + 30)
         assert [row["order"] for row in desk.rows("Actuals")] == ["B"] and desk.warnings == ""
+
+
+def test_a_damaged_record_is_never_read_in_silence(tmp_path):
+    desk = Desk(tmp_path)
+    desk.replan(250)
+    assert desk.delete("History").replan(260).value == 300 and "History lacks A, operation 10" in desk.warnings
+    with pytest.raises(greenshop.InputError, match="Basis!E2: to is blank. This sheet is greenshop's own"):
+        desk.set("Basis", E2=None).attempt(270)
+    del desk.book["Basis"]
+    assert desk.replan(270).measures["energy"] == near(30)

@@ -16,7 +16,7 @@ from greenshop.core.schedule import tidy
 from greenshop.core.schema import Content, Record
 from greenshop.problems.plant.reading.amounts import Amounts
 from greenshop.problems.plant.record.conditions import Conditions, spans
-from greenshop.problems.plant.record.schema import BASIS, row_of
+from greenshop.problems.plant.record.schema import BASIS, BASIS_ROWS, row_of
 
 Values = dict[str, object]
 
@@ -46,6 +46,10 @@ def read_basis(amounts: Amounts, steps: int) -> Basis:
     rows: dict[str, list[Record]] = {}
     for record in amounts.records(BASIS.name):
         rows.setdefault(record["what"], []).append(record)
+        for column in (column for column in BASIS_ROWS[record["what"]] if record[column] is None):
+            advice = "This sheet is greenshop's own. Undo the change, or delete the sheet."
+            amounts.faults.error(record.places[column], f"{column} is blank. {advice}")
+    amounts.faults.raise_any()
 
     def step(record: Record, column: str = "from") -> int:
         return amounts.clock.up(amounts.clock_time(record, column) or 0)
@@ -53,18 +57,18 @@ def read_basis(amounts: Amounts, steps: int) -> Basis:
     def terms(what: str) -> dict[str, Terms]:
         dues = ((record, amounts.clock_time(record, "to")) for record in rows.get(what, []))
         return {
-            record["name"]: Terms(math.inf if due is None else due / amounts.clock.step, record["value"] or 0.0)
+            record["name"]: Terms(math.inf if due is None else due / amounts.clock.step, record["value"])
             for record, due in dues
         }
 
     def usage(record: Record) -> Usage:
-        return Usage(record["kWh"] or 0.0, record["value"] or 0.0, 0.0, record["carbon"] or 0.0)
+        return Usage(record["kWh"], record["value"], 0.0, record["carbon"])
 
     return Basis(
         conditions=_conditions(amounts, rows, steps),
         terms=terms("open order"),
         finished=terms("finished order"),
-        progress={(one["name"], tidy(one["number"] or 0)): one["value"] or 0.0 for one in rows.get("progress", [])},
+        progress={(one["name"], tidy(one["number"])): one["value"] for one in rows.get("progress", [])},
         planned_days={step(record): usage(record) for record in rows.get("planned day", [])},
         planned_orders={record["name"]: usage(record) for record in rows.get("planned order", [])},
         least_end=max((step(record, "to") for record in rows.get("least end", [])), default=0),
@@ -94,7 +98,7 @@ def _conditions(amounts: Amounts, rows: Mapping[str, list[Record]], most_steps: 
     price, carbon = np.zeros(steps), np.zeros(steps)
     for record in rows.get("price", []):
         held = span(record)
-        price[held], carbon[held] = record["value"] or 0.0, record["carbon"] or 0.0
+        price[held], carbon[held] = record["value"], record["carbon"]
     return Conditions(clock, calendars, price, carbon)
 
 

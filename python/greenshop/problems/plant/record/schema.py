@@ -55,14 +55,28 @@ HISTORY = Table(
     required=False,
     may_have_totals=False,
     is_record=True,
-    known_by=16,
+    known_by=12,
 )
 ARCHIVE = replace(HISTORY, name="Archive", meaning="What has happened to the orders that have left Orders.")
+BASIS_ROWS = {  # each kind of row, with the columns that it fills
+    "conditions": ("from", "to"),
+    "calendar": ("name", "number"),
+    "on shift": ("number", "from", "to"),
+    "down": ("name", "from", "to"),
+    "price": ("from", "to", "value", "carbon"),
+    "open order": ("name", "value"),
+    "finished order": ("name", "value"),
+    "progress": ("name", "number", "value"),
+    "planned day": ("from", "value", "kWh", "carbon"),
+    "planned order": ("name", "value", "kWh", "carbon"),
+    "least end": ("to",),
+    "doubtful end": ("to",),
+}
 BASIS = Table(
     "Basis",
     "The calendars, prices and due dates that the plan and the past rest on. greenshop writes it.",
     (
-        Column("what", "What the row holds.", "label"),
+        Column("what", "What the row holds.", "label", choices=tuple(BASIS_ROWS)),
         _text("name", "A machine or an order."),
         _number("number", "An operation's number, or a calendar's.", None),
         _moment("from", "When it begins to hold."),
@@ -75,7 +89,7 @@ BASIS = Table(
     may_have_totals=False,
     is_record=True,
     is_hidden=True,
-    known_by=7,
+    known_by=5,
 )
 RECORD_SHEETS = (HISTORY, ARCHIVE, BASIS)
 

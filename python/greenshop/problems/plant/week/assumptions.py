@@ -33,6 +33,9 @@ class Assumptions:
         for line in self.plan.open.values():
             if line.planned.start < self.last_now and self.plan.recorded_part(line) is None:
                 log.add(self._new_part(line)._replace(source="Fixed"))
+                if line.key not in self.fixed:
+                    message = f"History lacks {name_of(line.key)}, which had begun. It is taken from this row."
+                    log.shop.faults.warn(line.record.places["start"], message)
 
     def _new_part(self, line: Line) -> Entry:
         part = self.log.new_part(line.key, line.planned.machine, line.planned.mode, line.planned.start, "plan")
