@@ -70,17 +70,49 @@ def convert(
 
 def prices(
     book: o.Book,
-    file: Annotated[Path, Argument(help="Downloaded prices, as CSV or JSON.", metavar="FILE", show_default=False)],
+    file: Annotated[Path, Argument(help="Prices, as CSV, .xlsx, XML or JSON.", metavar="FILE", show_default=False)],
     output: o.NewBook,
     column: Annotated[
         str | None, Option(metavar="NAME", help="Any unambiguous part of the price column's header.")
     ] = None,
+    zone: Annotated[
+        str | None, Option(metavar="NAME", help="The time zone of the file's times, such as UTC or Europe/Berlin.")
+    ] = None,
+    unit: Annotated[
+        str | None, Option("--unit", metavar="UNIT", help="The unit of the file's prices, such as EUR/MWh or ct/kWh.")
+    ] = None,
+    ending: Annotated[
+        bool | None, Option("--ending/--beginning", help="Whether each time is when its price ends or begins.")
+    ] = None,
+    day_first: Annotated[
+        bool | None, Option("--day-first/--month-first", help="Whether 03/04/2027 is in April or in March.")
+    ] = None,
+    decimal: Annotated[str | None, Option(metavar="MARK", help="The decimal mark: comma or point.")] = None,
+    series: Annotated[
+        str | None, Option(metavar="NAME", help="The area or series to take, if the file lists several.")
+    ] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help="The sheet to take, if several have prices.")] = None,
 ) -> None:
     """Fill a plant's Prices sheet from a download: SMARD, ENTSO-E, Octopus, aWATTar, or any times and prices."""
-    written = greenshop.prices(book, file, output, column=column)
+    written = greenshop.prices(
+        book,
+        file,
+        output,
+        column=column,
+        zone=zone,
+        unit=unit,
+        ending=ending,
+        day_first=day_first,
+        decimal=decimal,
+        series=series,
+        sheet=sheet,
+    )
     printing.remarks(written.notes)
     source = f' from "{written.column}"' if written.column else ""
     print(f"Wrote {written.path}, with {written.rows} prices{source}.")
+    print(written.reading)
+    rows = [(str(row["from"]), row["price"], row["written"]) for row in written.sample]
+    printing.table(("from (the plant's time)", "price per kWh", "in the file"), rows)
 
 
 def check(book: o.Book, json: o.Json = False) -> None:
