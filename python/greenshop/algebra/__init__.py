@@ -5,7 +5,8 @@ This is the one subpackage that reads GAMSPy's private names. It knows nothing o
 
 from greenshop.algebra.container import Container
 from greenshop.algebra.expansion import expand
+from greenshop.algebra.mistakes import ModelWarning
 from greenshop.algebra.tree import UnsupportedError
 from greenshop.core.matrix import Matrix
 
-__all__ = ["Container", "Matrix", "UnsupportedError", "expand"]
+__all__ = ["Container", "Matrix", "ModelWarning", "UnsupportedError", "expand"]

@@ -16,7 +16,7 @@ from gamspy._internals import CasePreservingDict, DataSource
 from gamspy._symbols.base import BaseSymbol
 from gamspy._validation import validate_global_options
 
-from greenshop.algebra import tree
+from greenshop.algebra import mistakes, tree
 from greenshop.algebra.history import Step
 from greenshop.algebra.store import Store
 from greenshop.algebra.tree import UnsupportedError
@@ -100,6 +100,8 @@ class Container(gp.Container):
 
         self._store = Store(self._data, self._options.seed)
         self._definitions: dict[str, Any] = {}
+        self._used_definitions: set[str] = set()  # the equations whose present definition has been in a model
+        self._failures: dict[str, Any] = {}  # for a model or a symbol, its last solve if that left no solution
         self._stop = threading.Event()
 
     def __repr__(self) -> str:
@@ -129,17 +131,29 @@ class Container(gp.Container):
         self._literal_bound_sets.clear()
         if isinstance(statement, BaseSymbol):
             statement._load_records = partial(_bring_up_to_date, statement)
+            if isinstance(statement, (gp.Variable, gp.Equation)):
+                statement.computeInfeasibilities = partial(_infeasibilities_of, statement)
         elif isinstance(statement, gp.Model):
             _take_over(statement)
         elif tree.is_operator(statement, ".."):
-            self._definitions[tree.symbol_of(tree.target_of(statement)).name] = statement
-            for reference in tree.nodes_in([statement]):
-                if isinstance(reference, tree.INDEXED):
-                    self._store.labels.add(tree.unchecked_labels_of(reference))
+            self._define(statement)
         elif tree.is_operator(statement, "=", "$="):
+            mistakes.review(statement)
             self._store.assign(statement)
         elif not tree.text(statement).startswith(_MODEL_BOOKKEEPING):
             self._run_text(tree.text(statement).strip())
+
+    def _define(self, statement: Any) -> None:
+        """As in GAMS under $onMultiR, which GAMSPy always sets, a later definition replaces an earlier one."""
+        name = tree.symbol_of(tree.target_of(statement)).name
+        mistakes.review(statement)
+        if name in self._definitions and name not in gp.Model._autogen_symbols:
+            mistakes.review_replacement(self._definitions[name], statement, name in self._used_definitions)
+        self._definitions[name] = statement
+        self._used_definitions.discard(name)
+        for reference in tree.nodes_in([statement]):
+            if isinstance(reference, tree.INDEXED):
+                self._store.labels.add(tree.unchecked_labels_of(reference))
 
     def _run_text(self, statement: str) -> None:
         """The statements that GAMSPy passes as GAMS text, and not as a tree."""
@@ -166,11 +180,18 @@ def _bring_up_to_date(symbol: Any) -> None:
     symbol._should_load_from = DataSource.NONE
 
 
+def _infeasibilities_of(symbol: Any) -> Any:
+    from greenshop.algebra import infeasibilities  # it imports this module
+
+    return infeasibilities.of_symbol(symbol)
+
+
 def _take_over(model: gp.Model) -> None:
     """Only this one model's methods are replaced. GAMSPy's class stays as it is, for containers with a licence."""
-    from greenshop.algebra import gams_source, solving  # they import this module
+    from greenshop.algebra import gams_source, infeasibilities, solving  # they import this module
 
     model.solve = partial(solving.solve, model)
+    model.computeInfeasibilities = partial(infeasibilities.of_model, model)
     model.toGams = partial(gams_source.to_gams, model)
     for name, advice in _REFUSED_MODEL_METHODS.items():
         setattr(model, name, _refusal(f"Model.{name}", advice))

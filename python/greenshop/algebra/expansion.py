@@ -11,7 +11,7 @@ import gamspy as gp
 import numpy as np
 from scipy import sparse
 
-from greenshop.algebra import tree
+from greenshop.algebra import mistakes, tree
 from greenshop.algebra.arithmetic import is_true
 from greenshop.algebra.bounds import bounds_of
 from greenshop.algebra.container import Container
@@ -61,6 +61,9 @@ def state_of(model: gp.Model, expressions: Mapping[str, Any], replaced: Records)
     """The records and the bounds that the model is expanded from."""
     container, store = model.container, model.container._store
     store.take_in_records()
+    container._used_definitions.update(equation.name for equation in model.equations)
+    for variable in container.getVariables():
+        mistakes.review_attributes(variable)
     definitions = [container._definitions.get(equation.name) for equation in model.equations]
     store.settle(tree.symbols_read_in([*definitions, *expressions.values()]))
     if not replaced:

@@ -26,6 +26,10 @@ class Snapshot:
         definitions = self._container._definitions
         return {name for name, definition in definitions.items() if self._definitions.get(name) is not definition}
 
+    def equations_replaced_since(self) -> list[str]:
+        """The names of those that it had, and that have been defined anew."""
+        return sorted(self.equations_since() & self._definitions.keys())
+
     def variables_bounded_since(self) -> set[str]:
         return {step.symbol.name for step in self._container._store.steps[self.step_count :] if step.is_bound}
 

@@ -10,6 +10,7 @@ import gamspy as gp
 import numpy as np
 from gamspy._internals import DataSource
 
+from greenshop.algebra import tree
 from greenshop.algebra.expansion import holds_objective
 from greenshop.algebra.labels import Labels
 from greenshop.algebra.tables import Table
@@ -43,17 +44,20 @@ def write_back(
     changes: dict[str, Callable[[Table], Table]] = {}
     for blocks, columns in ((matrix.column_blocks, of_columns), (matrix.row_blocks, of_rows)):
         for block in (block for block in blocks if block.name in container and len(block.positions)):
-            changes[block.name] = partial(_with_block, _codes_of(block, store.labels), block.span, columns)
+            changes[block.name] = partial(_with_block, codes_of(block, store.labels), block.span, columns)
     for equation in model.equations:
         if holds_objective(equation) and equation.name == f"{model.name}_objective":
             changes |= _objective_changes(equation, matrix, values)
+    for owner in (model, *tree.solution_symbols_in(equation._definition for equation in model.equations)):
+        container._failures.pop(owner.name, None)
     for name, change in changes.items():
         store.change_later(container[name], change)
         container[name]._should_load_from = DataSource.GAMS
     return [container[name] for name in changes]
 
 
-def _codes_of(block: Block, labels: Labels) -> np.ndarray:
+def codes_of(block: Block, labels: Labels) -> np.ndarray:
+    """One line of label codes for each of the block's rows or columns."""
     codes = np.zeros(block.positions.shape, dtype=np.int32)
     for dimension, axis in enumerate(block.axes):
         labels.add(axis)  # a widened formulation can have more

@@ -17,6 +17,7 @@ from gamspy._backend.backend import HEADER
 from greenshop import solvers
 from greenshop.algebra import listings, tree
 from greenshop.algebra.expansion import expand_every_row
+from greenshop.algebra.infeasibilities import Failure, record_failure
 from greenshop.algebra.solutions import write_back
 from greenshop.algebra.tree import UnsupportedError
 from greenshop.core.errors import SolverError
@@ -71,6 +72,7 @@ def solve(
     options = _checked(container._options if options is None else options)
     preferred = getattr(options, problem.lower()) or getattr(container._options, problem.lower())
     is_named, solver = bool(solver or preferred), _ready(solver or preferred, options)
+    record_failure(container, model.equations, Failure("ended in an error"), model)
     matrix = expand_every_row(model)
     _require_sound(model, matrix)
     container._store.settle(tree.solution_symbols_in(equation._definition for equation in model.equations))
@@ -81,8 +83,8 @@ def solve(
     answer, was_interrupted = _interruptibly(container, solver, job)
     if answer.values is not None:
         container._store.settle(write_back(model, matrix, answer.values, lambda: answer.marginals))
-    elif answer.status == "infeasible" and not (matrix.integer.any() or matrix.ordered_sets):
-        _show_least_infeasible(model, matrix, job.seconds)
+    else:
+        record_failure(container, model.equations, _failure(model, job, answer, solver), model)
     _set_attributes(model, matrix, answer, expanded - began, time.monotonic() - expanded)
     if options is not container._options and options.seed is not None:
         container._store.reseed(options.seed)
@@ -177,11 +179,18 @@ def _interruptibly(container: Any, solver: str, job: Job) -> tuple[Answer, bool]
     return future.result(), was_interrupted
 
 
-def _show_least_infeasible(model: gp.Model, matrix: Matrix, seconds: float) -> None:
-    """GAMS leaves such a point too, and `computeInfeasibilities` then tells which rows it breaks."""
-    closest = least_infeasible(matrix, seconds)
-    if closest.values is not None:
-        model.container._store.settle(write_back(model, matrix, closest.values, lambda: closest.marginals))
+def _failure(model: gp.Model, job: Job, answer: Answer, solver: str) -> Failure:
+    """An infeasible LP also gets its least infeasible point as records, for GAMS leaves such a point too."""
+    matrix = job.matrix
+    if answer.status != "infeasible":
+        return Failure("found the model unbounded" if answer.status == "unbounded" else "stopped with no solution")
+    if matrix.integer.any() or matrix.ordered_sets:
+        return Failure("found the model infeasible", matrix, solver if matrix.ordered_sets else "highs")
+    closest = least_infeasible(matrix, job.seconds)
+    if closest.values is None:
+        return Failure("found the model infeasible", matrix)
+    model.container._store.settle(write_back(model, matrix, closest.values, lambda: closest.marginals))
+    return Failure("found the model infeasible", matrix, known=closest)
 
 
 def _set_attributes(model: gp.Model, matrix: Matrix, answer: Answer, expanding: float, solving: float) -> None:

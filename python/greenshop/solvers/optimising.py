@@ -77,19 +77,24 @@ def with_decisions_fixed(matrix: Matrix, values: np.ndarray, seconds: float) -> 
     return run_unscaled("highs", Job(replace(decided.relaxed(), lower=lower, upper=upper), seconds), Watch())
 
 
-def least_infeasible(matrix: Matrix, seconds: float) -> Outcome:
-    """Values within the columns' bounds that break an LP's rows by as little as can be, in sum."""
+def elastic(matrix: Matrix) -> Matrix:
+    """The model in which each row may be broken, at a cost of 1 for each unit. Its new columns are last."""
     slack, extra = sparse.eye_array(matrix.rows), 2 * matrix.rows
-    elastic = Matrix(
+    return Matrix(
         sparse.hstack([matrix.coefficients, slack, -slack], format="csr"),
         matrix.row_lower,
         matrix.row_upper,
         np.append(matrix.lower, np.zeros(extra)),
         np.append(matrix.upper, np.full(extra, np.inf)),
-        np.zeros(matrix.columns + extra, dtype=bool),
+        np.append(matrix.integer, np.zeros(extra, dtype=bool)),
         Linear(np.append(np.zeros(matrix.columns), np.ones(extra))),
+        ordered_sets=matrix.ordered_sets,
     )
-    found = run_unscaled("highs", Job(elastic, seconds), Watch())
+
+
+def least_infeasible(matrix: Matrix, seconds: float) -> Outcome:
+    """Values within the columns' bounds that break an LP's rows by as little as can be, in sum."""
+    found = run_unscaled("highs", Job(elastic(matrix), seconds), Watch())
     values = None if found.values is None else found.values[: matrix.columns]
     marginals = found.marginals and found.marginals.of(replace(matrix, maximise=False))
     return replace(found, values=values, marginals=marginals)

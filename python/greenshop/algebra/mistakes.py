@@ -1,0 +1,181 @@
+"""Statements that GAMSPy accepts, but that do not say what their writer meant.
+
+Where GAMS has a meaning for one, that meaning is kept and a warning is given. Where it has none, it is refused.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+import gamspy as gp
+
+from greenshop.algebra import callers, tree
+from greenshop.algebra.tree import UnsupportedError
+
+_COMPARISONS = ("<", ">", "<=", ">=", "=l=", "=g=", "=e=", "eq", "ne")
+_LOGIC = ("and", "or", "xor")
+_INVERTED_TRUTH = (-1, -2)  # Python's ~False and ~True
+_FOREIGN_ATTRIBUTES = {  # other libraries' names, and those of the records' columns
+    **dict.fromkeys(("lb", "lower", "lowbound"), "lo"),
+    **dict.fromkeys(("ub", "upper", "upbound"), "up"),
+    **dict.fromkeys(("fix", "fixed"), "fx"),
+}
+_COMPARE_LABELS = "Compare labels with i.sameAs(j) or ~i.sameAs(j), and positions with gp.Ord(i) < gp.Ord(j)."
+
+
+class ModelWarning(UserWarning):
+    """A GAMSPy statement that runs as it would in GAMS, but is unlikely to do what was meant."""
+
+
+def warn(message: str) -> None:
+    """Points at the user's own line."""
+    warnings.warn(message, ModelWarning, stacklevel=callers.depth_of_user())
+
+
+def review(statement: Any) -> None:
+    """Before an assignment or a definition takes effect."""
+    symbol, nodes = tree.symbol_of(tree.target_of(statement)), list(tree.nodes_in(tree.inputs_of(statement)))
+    if callers.is_testing_truth():
+        _review_truth_test(statement)
+    with tree.naming(statement):
+        _refuse_sets_as_numbers(statement, nodes)
+    doubts = [*_decided_by_python(statement, nodes), *_without_variables(statement), *_bound_by_level(statement)]
+    doubts += (doubt for node in nodes for doubt in _doubts_of(node, is_row=node is _row_of(statement)))
+    for doubt in dict.fromkeys(doubts):
+        warn(f"{symbol.name}: {doubt}")
+
+
+def review_replacement(old: Any, new: Any, was_used: bool) -> None:
+    """An equation has one definition, the last. It is usual to change it between two solves."""
+    has_other_labels = _labels_on_the_left(old) != _labels_on_the_left(new)
+    if (has_other_labels or not was_used) and tree.text(old) != tree.text(new):
+        warn(
+            f"{tree.symbol_of(tree.target_of(new)).name}: this definition replaces the earlier one, with all its rows, "
+            "for an equation has only one. Define it once over a set, as in e[i] = ..., or give each part an "
+            "Equation with a name of its own."
+        )
+
+
+def review_attributes(variable: Any) -> None:
+    """Python lets any attribute be set, and GAMSPy reads only its own."""
+    for name in vars(variable):
+        if meant := _FOREIGN_ATTRIBUTES.get(name.lower()):
+            warn(f"{variable.name}.{name} is no attribute in GAMSPy, and has no effect. Set {variable.name}.{meant}.")
+
+
+def _row_of(statement: Any) -> Any:
+    return statement.right if statement.operator == ".." else None
+
+
+def _labels_on_the_left(definition: Any) -> set[str]:
+    """Those in e["a"] and in e[i].where[i == "a"]."""
+    target, conditions = tree.split_condition(definition.left)
+    return {one.lower() for one in (*tree.indices_of(target), *tree.nodes_in(conditions)) if isinstance(one, str)}
+
+
+def _operands_of(node: Any) -> list[Any]:
+    """Those that must be numbers."""
+    if tree.is_operator(node, *_COMPARISONS, "+", "-", "*", "/", "u-") and not tree.is_set_operation(node):
+        return [node.left, node.right]
+    if isinstance(node, tree.MathOp) and not tree.is_function(node, "sameas", "diag"):
+        return list(node.elements)
+    return [node.rhs] if isinstance(node, tree.Operation) else []
+
+
+def _review_truth_test(statement: Any) -> None:
+    """To tell Python whether a sum or a function is true, GAMSPy assigns it to a symbol and counts the records."""
+    fault = f"Python's and, or, not, in and if do not see the value of `{tree.text(statement.right)}` label by label."
+    if tree.is_function(statement.right, "sameas"):
+        raise UnsupportedError(f"{fault} Use &, | and ~, or a subset.")
+    warn(f"{fault} They ask only whether it has records. Use &, | and ~, or .toValue() for a single number.")
+
+
+def _refuse_sets_as_numbers(statement: Any, nodes: list[Any]) -> None:
+    """A set that runs over its own members would count as 1 for each, so that i < j would never hold."""
+    target = tree.target_of(statement)
+    numbers = [operand for node in nodes for operand in _operands_of(node)]
+    numbers += [statement.right] * isinstance(target, tree.ImplicitParameter)
+    for number in numbers:
+        if isinstance(number, tree.SETS):
+            raise UnsupportedError(
+                f"the set {number.name} stands where a number must. Use gp.Ord({number.name}) for a label's position, "
+                f"{number.name}.val for its value, or {number.name}.sameAs(...) to compare labels"
+            )
+
+
+def _decided_by_python(statement: Any, nodes: list[Any]) -> Iterator[str]:
+    """GAMSPy leaves == and != between sets to Python, which compares the two objects once, and not their labels."""
+    indices = tree.indices_of(tree.target_of(statement))
+    is_indexed = any(not isinstance(index, str) for index in indices) or any(
+        isinstance(node, tree.Operation) for node in nodes
+    )
+    if not is_indexed:
+        return
+    conditions = [
+        *tree.split_condition(statement.left)[1],
+        *(node.condition for node in nodes if isinstance(node, tree.Condition)),
+        *(side for node in nodes if tree.is_operator(node, *_LOGIC) for side in (node.left, node.right)),
+    ]
+    is_inverted = any(type(one) is int and one in _INVERTED_TRUTH for one in conditions)
+    if is_inverted or any(isinstance(node, bool) for node in nodes):
+        yield (
+            "Python has decided a condition as True or False once, for all labels, as it does for i != j, j == i + 1 "
+            f"and s[i] == 1. {_COMPARE_LABELS} A subset is a condition by itself: s[i] or ~s[i]. For a switch that is "
+            "meant for all labels, write int(switch)."
+        )
+    # In arc[i, j] = i != j, the tree shows no more than in arc[i, j] = True.
+    elif any(type(node) in (str, int) for node in nodes) and (comparison := callers.compared_sets()):
+        yield f"Python has decided {comparison} once, for all labels, since it compares two sets. {_COMPARE_LABELS}"
+
+
+def _without_variables(statement: Any) -> Iterator[str]:
+    if _row_of(statement) is not None and not tree.has_variable(statement.right):
+        yield "its definition has no variable, so it restricts nothing. Attributes such as .l and .up are numbers."
+
+
+def _bound_by_level(statement: Any) -> Iterator[str]:
+    if tree.attribute_of(tree.target_of(statement)) not in ("lo", "up", "fx"):
+        return
+    for node in tree.nodes_in([statement.right]):
+        if isinstance(node, tree.VARIABLES) and tree.symbol_of(node).records is None:
+            yield (
+                f"a bound is a number, so {tree.symbol_of(node).name} stands here for its level, which is still 0. "
+                "To tie two variables together, write an Equation."
+            )
+
+
+def _doubts_of(node: Any, is_row: bool) -> Iterator[str]:
+    if tree.is_operator(node, "xor") and any(_is_number(side) for side in (node.left, node.right)):
+        yield f"in `{tree.text(node)}`, ^ is the exclusive or. A power is written **."
+    elif not is_row and tree.is_operator(node, *_COMPARISONS):
+        for side in (node.left, node.right):
+            if tree.is_operator(side, "and", "or") and not (_is_truth(side.left) and _is_truth(side.right)):
+                yield (
+                    f"Python has read a condition as `{tree.text(node)}`, since & and | bind more tightly than a "
+                    "comparison. Put each comparison in brackets."
+                )
+    elif tree.is_function(node, "sameas"):
+        for index, label in (node.elements, node.elements[::-1]):
+            if isinstance(label, str) and tree.is_checked(index) and _is_unknown(label, index):
+                yield f'"{label}" is no label of {index.name}, so `{tree.text(node)}` never holds.'
+
+
+def _is_number(node: Any) -> bool:
+    return isinstance(node, (int, float)) and node not in (0, 1)
+
+
+def _is_truth(node: Any) -> bool:
+    is_logic = tree.is_operator(node, *_COMPARISONS, *_LOGIC, "not") or tree.is_function(node, "sameas")
+    return is_logic or isinstance(node, tree.ImplicitSet)
+
+
+def _is_unknown(label: str, index: Any) -> bool:
+    """A subset may yet gain the label, so the set at the top decides."""
+    members = tree.symbol_of(index)
+    while members.dimension == 1 and tree.is_checked(members.domain[0]):
+        members = tree.symbol_of(members.domain[0])
+    if not isinstance(members, gp.Set) or members._records is None:
+        return False
+    return label.lower() not in {known.lower() for known in members._records.iloc[:, 0]}
