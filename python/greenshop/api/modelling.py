@@ -63,6 +63,8 @@ class Model:
 
     def __init__(self, instance: Instance, request: Request, options: Options) -> None:
         problem, data = instance._problem, instance._data
+        if problem.has_no_choice(data):
+            raise InputError(f"{instance.path or instance.problem}: nothing is left to plan, so there is no model.")
         self._instance, self._chosen = instance, chosen_model(problem, data, options.model, options.given_model_options)
         self._options = replace(options, model=self._chosen.name)
         if self._chosen.kind.is_narrowed and not request.editable:
@@ -113,13 +115,14 @@ class Model:
         options = replace(self._options, solver=solver, seconds=seconds, threads=threads, seed=seed, progress=progress)
         driver = Driver(instance._problem, instance._data, options, self._chosen)
         with driver.running():
-            search, self._milp.solution = driver.search(self._milp.request, seconds), None
+            search = driver.search(self._milp.request, seconds)
+            self._milp.forget_solution()
             horizon = self._horizon()
             solve_widening(search, horizon, solver)
         search.notes += filter(None, [self._milp.tuning.caveat, *horizon.remarks(search)])
         if search.status == "infeasible":
             search.notes.append(instance._problem.impossible(instance._data) or "No schedule keeps all rows.")
-        self._milp.show_solution()
+        self._milp.show_solution(search.status)
         return result_of(instance, search, driver, "formulate")
 
     def values(self, variable: str) -> pd.DataFrame:
@@ -162,11 +165,11 @@ class Model:
 
     def import_solution(self, path: files.PathLike) -> Result:
         """Read a solver's solution of the exported model."""
-        self._milp.solution = None
+        self._milp.forget_solution()
         driver = Driver(self._instance._problem, self._instance._data, self._options, self._chosen)
         result = imported(self._instance, self._horizon(), driver, path)
         if self._milp.request.editable:
-            self._milp.show_solution()
+            self._milp.show_solution(result.status)
         return result
 
     def _horizon(self) -> Horizon[Any]:

@@ -52,6 +52,7 @@ class ModelKind(Generic[Data]):
     is_narrowed: bool = False  # it takes its horizon from a known schedule
     most_nonzeros: float = math.inf  # if that is fewer than for any model
     advice: Callable[[Data], str] | None = None  # on how to make it small enough
+    remarks: Callable[[Data, Values], list[str]] | None = None  # on times in a solution that its schedule does not show
 
 
 @dataclass(frozen=True)

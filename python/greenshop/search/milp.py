@@ -15,6 +15,7 @@ from gams_models.request import Request
 from greenshop import algebra
 from greenshop.algebra.expansion import expand_with
 from greenshop.algebra.gams_source import gams_source
+from greenshop.algebra.infeasibilities import Failure, record_failure
 from greenshop.algebra.snapshot import Snapshot
 from greenshop.algebra.solutions import write_back
 from greenshop.core.matrix import Matrix, Values
@@ -25,6 +26,7 @@ from greenshop.solvers.completion import complete
 from greenshop.solvers.job import Marginals
 from greenshop.solvers.optimising import with_decisions_fixed
 from greenshop.solvers.ordered_sets import with_sets_as_binaries
+from greenshop.solvers.unrounding import Unrounded, unrounded
 
 _MARGINALS_SECONDS = 60.0
 
@@ -83,9 +85,17 @@ class Milp(Generic[Data]):
         """Of the model as it was last expanded."""
         return gams_source(self.model(), self.formulation.title, self._replaced)
 
-    def show_solution(self) -> None:
+    def forget_solution(self, reason: str = "ended in an error", infeasible: Matrix | None = None) -> None:
+        """The container's records stay, but no longer pass for the result of the last solve."""
+        self.solution, container = None, self.formulation.container
+        record_failure(container, container.getEquations(), Failure(reason, infeasible))
+
+    def show_solution(self, status: str) -> None:
         """Puts the best schedule's values into the records of the container's variables and equations."""
         if self.solution is None:
+            is_infeasible = status == "infeasible"
+            reason = "found the model infeasible" if is_infeasible else "gave no schedule"
+            self.forget_solution(reason, self.matrix if is_infeasible else None)
             return
         matrix, values = self.solution
 
@@ -112,14 +122,36 @@ class Milp(Generic[Data]):
     def accept(self, search: Search[Data], values: np.ndarray, seconds: float) -> bool:
         """Keep the integer decisions, recompute the rest, and offer the schedule."""
         values = values[: self.matrix.columns]
-        ties = [linear for name, linear in self.matrix.expressions.items() if name != self.request.objective]
-        exact = complete(self.matrix, values, seconds, ties)
+        exact = self._completed(values, seconds)
         if exact is None and self.request.editable:
             return False  # the check knows no added rows, so nothing else would notice that one is broken
         if exact is None:
             exact = np.where(self.matrix.integer, np.round(values), values)
+        return self._offer(search, exact, keep_times=self.request.editable)
+
+    def keep(
+        self, search: Search[Data], retimed: Search[Data], values: np.ndarray, digits: int, seconds: float
+    ) -> Unrounded | None:
+        """Offer the schedule of a solution file as the solver made it. None if that is not valid.
+
+        `retimed` is offered the best schedule that has the same integer decisions.
+        """
+        values = values[: self.matrix.columns]
+        best = self._completed(values, seconds)
+        if best is None and self.request.editable:
+            return None
+        if best is not None:
+            retimed.offer(self.kind.decode(self.data, Values(self.matrix, best), self.request.editable))
+        kept = unrounded(self.matrix, values, digits, best, seconds)
+        return kept if self._offer(search, kept.values, keep_times=True) else None
+
+    def _completed(self, values: np.ndarray, seconds: float) -> np.ndarray | None:
+        ties = [linear for name, linear in self.matrix.expressions.items() if name != self.request.objective]
+        return complete(self.matrix, values, seconds, ties)
+
+    def _offer(self, search: Search[Data], exact: np.ndarray, keep_times: bool) -> bool:
         before = search.best
-        valid = search.offer(self.kind.decode(self.data, Values(self.matrix, exact), self.request.editable))
+        valid = search.offer(self.kind.decode(self.data, Values(self.matrix, exact), keep_times))
         if search.best is not before:
             self.solution = self.matrix, exact
         return valid

@@ -7,6 +7,7 @@ from typing import Generic
 
 import numpy as np
 
+from greenshop.core.matrix import Values
 from greenshop.core.measures import closes_gap
 from greenshop.core.problem import Problem
 from greenshop.core.schedule import shown
@@ -67,16 +68,27 @@ class Horizon(Generic[Data]):
 
     def remarks(self, search: Search[Data]) -> list[str]:
         """For a result: where it may not be what the added rows were meant to give."""
-        remarks = self._without_effect()
-        if self.milp.request.editable and self.milp.solution is not None:
-            matrix, values = self.milp.solution
-            if not closes_gap(charged := matrix.objective.at(values), search.value):
+        milp, remarks = self.milp, self._without_effect()
+        if milp.solution is None or search.best is None:
+            return remarks
+        for name in dict.fromkeys([search.request.objective, self.problem.parts_of]):
+            if (charged := self.overcharge(search, name)) is not None:
+                measure = "" if name == search.request.objective else f" in {name}"
                 remarks.append(
-                    f"The model charges {shown(charged)} for this schedule, but its times and machines give "
-                    f"{shown(search.value)}. Setups, standby and switch-offs are worked out afresh from those, "
-                    "so a row on anything else does not show in the schedule."
+                    f"The model charges {shown(charged)}{measure} for this schedule, but its times and machines give "
+                    f"{shown(search.best.measures[name])}. Setups, standby, switch-offs and totals are worked out "
+                    "afresh from those, so a row on anything else does not show in the schedule."
                 )
-        return remarks
+                break
+        return remarks + (milp.kind.remarks(milp.data, Values(*milp.solution)) if milp.kind.remarks else [])
+
+    def overcharge(self, search: Search[Data], measure: str) -> float | None:
+        """The model's value of a measure, if the check finds less. The solution then holds more than is shown."""
+        if self.milp.solution is None or search.best is None or measure not in self.milp.matrix.expressions:
+            return None
+        matrix, values = self.milp.solution
+        charged = matrix.expressions[measure].at(values)
+        return None if closes_gap(charged, search.best.measures[measure]) else charged
 
     def _without_effect(self) -> list[str]:
         """A formulation has columns only where it needs them, such as x for one order of each pair."""
@@ -97,6 +109,9 @@ class Horizon(Generic[Data]):
         names = [*loose, *(f"What `{statement}` bounds" for statement in milp.idle_bounds)]
         return [
             f"{name} is in none of the formulation's own rows, so it has no effect on the schedule." for name in names
+        ] + [
+            f"The formulation's own equation {name} has been replaced. To add to it, give yours another name."
+            for name in milp.as_built.equations_replaced_since()
         ]
 
 

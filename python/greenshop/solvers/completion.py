@@ -31,7 +31,7 @@ def complete(matrix: Matrix, values: np.ndarray, seconds: float, ties: Sequence[
         return None
     for turn, objective in enumerate([matrix.objective, *ties] if free.any() else []):
         costs = scaling.costs(objective)[free]
-        outcome = _minimised(replace(linear, objective=Linear(costs)), deadline)
+        outcome = minimised(replace(linear, objective=Linear(costs)), deadline)
         if outcome.values is None or not outcome.finished:
             return completed if turn else None
         completed[free] = outcome.values * scaling.units[free]
@@ -60,7 +60,8 @@ def _with_integers_fixed(matrix: Matrix, decisions: np.ndarray) -> Matrix | None
     return Matrix(rows[kept], lower[kept], upper[kept], *bounds, Linear(matrix.objective.coefficients[free]))
 
 
-def _minimised(linear: Matrix, deadline: float) -> Outcome:
+def minimised(linear: Matrix, deadline: float) -> Outcome:
+    """An LP's optimum by HiGHS, with no rescaling."""
     for strict in (True, False):  # the usual tolerance only if a rounded limit needs it
         outcome = run_as_given("highs", Job(linear, max(deadline - time.monotonic(), 0.1), strict=strict))
         if outcome.values is not None or time.monotonic() > deadline:

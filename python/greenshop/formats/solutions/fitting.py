@@ -25,6 +25,7 @@ class Fit:
     values: np.ndarray
     same_model: bool  # the file carries this model's stamp
     misfit: str | None = None  # how they break the model, in the file of a solver that stopped early
+    added: tuple[str, ...] = ()  # the variables that its user has put into the model file
 
 
 def fit(solution: Solution, matrix: Matrix, names: np.ndarray, source: str) -> Fit:
@@ -35,14 +36,17 @@ def fit(solution: Solution, matrix: Matrix, names: np.ndarray, source: str) -> F
     values[-1] = matrix.lower[-1]
     misfit = _misfit(matrix, values, solution.digits)
     if misfit is None:
-        return Fit(values, same_model)
+        return Fit(values, same_model, added=tuple(sorted(set(solution.named) - set(names))))
     if has_stamp and not same_model:
         raise InputError(f"{source}: the values no longer fit: {misfit}. {_EDITED}")
     if same_model and solution.claim == "feasible" and solution.stopped:
         return Fit(values, same_model, misfit)
     if "whole number" in misfit:
         raise InputError(f"{source}: this is no solution: {misfit}. The solver may have stopped before it found one.")
-    raise InputError(f"{source}: the file is truncated or altered, for its values do not fit the model: {misfit}.")
+    raise InputError(
+        f"{source}: the file is truncated or altered, for its values do not fit the model: {misfit}. Rows may be "
+        "added to an exported model, but its own rows and bounds must still hold."
+    )
 
 
 def carries_stamp(solution: Solution, matrix: Matrix) -> bool:
@@ -77,7 +81,14 @@ def _by_name(solution: Solution, matrix: Matrix, names: np.ndarray, source: str)
     unknown = sorted(set(solution.named) - set(names))
     if unknown and has_stamp and not same_model:
         raise InputError(f"{source}: the values no longer fit: the model has no variable {unknown[0]}. {_EDITED}")
-    if unknown:
+    stems = {block.name.lower() for block in matrix.column_blocks}
+    stray = [name for name in unknown if name.partition("(")[0].lower() in stems]
+    if stray and same_model:
+        raise InputError(
+            f"{source}: the exported model has no variable {stray[0]}, so a row that was added on it has no effect on "
+            "the schedule. Check its spelling against the model file, or give a variable of your own another name."
+        )
+    if unknown and not same_model:
         raise InputError(
             f"{source}: this solution is from another formulation or workbook: the model has no variable "
             f"{unknown[0]}. Give import the workbook and the options that export was given."
@@ -93,7 +104,8 @@ def _by_number(solution: Solution, matrix: Matrix, source: str) -> np.ndarray:
     if len(solution.numbered) != matrix.columns:
         raise InputError(
             f"{source}: this solution has {len(solution.numbered)} values and the model has {matrix.columns} "
-            "variables, so it is from another formulation, or the workbook has been edited since the export."
+            "variables, so it is from another formulation, or the workbook has been edited since the export. If you "
+            "have added variables, write the solution in a format with names, as glpsol's -o does."
         )
     as_in_mps, as_in_lp = np.array(solution.numbered), np.zeros(matrix.columns)
     as_in_lp[lp_column_order(matrix)] = solution.numbered

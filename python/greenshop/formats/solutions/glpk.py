@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 
 from greenshop.formats.solutions.solution import Claim, CutShort, Solution, collected, number, optional_number
@@ -35,6 +36,10 @@ def read(text: str) -> Solution:
     if is_numbered:
         field = 2 if "\ns mip" in text else 3
         values = [number(line.split()[field]) for line in text.splitlines() if line.startswith("j ")]
-        return Solution("GLPK", claim, status, {}, values, objective, rows=rows)
-    entries = _ENTRY.findall(text.partition("Column name")[2])
-    return Solution("GLPK", claim, status, collected(entries), [], objective, digits=6, rows=rows)
+        levels = [number(line.split()[field]) for line in text.splitlines() if line.startswith("i ")]
+        is_listed = bool(levels) and math.isclose(levels[-1], objective or 0, rel_tol=1e-6)
+        return Solution("GLPK", claim, status, {}, values, objective, rows=rows if is_listed else None)
+    row_text, _, column_text = text.partition("Column name")
+    is_listed = any(name == header["Objective"].split()[0] for name, _ in _ENTRY.findall(row_text)[-1:])
+    named = collected(_ENTRY.findall(column_text))
+    return Solution("GLPK", claim, status, named, [], objective, digits=6, rows=rows if is_listed else None)

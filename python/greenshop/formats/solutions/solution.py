@@ -24,7 +24,7 @@ class Solution:
     bound: float | None = None
     digits: int = 12
     omits_zeros: bool = False
-    rows: int | None = None
+    rows: int | None = None  # how many it lists, if the last of them is the objective
     stopped: str = ""  # why the search ended early, as in `stops`; it counts only without a proof
 
 

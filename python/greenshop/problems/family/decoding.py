@@ -12,7 +12,7 @@ from gams_models.family.states import state_graph
 from gams_models.request import Request
 from greenshop.core.matrix import Values
 from greenshop.core.problem import Decisions, ModelKind, Tuning
-from greenshop.core.schedule import Activity
+from greenshop.core.schedule import Activity, shown
 from greenshop.problems.family.plans import positions, sequence_of, timetable
 
 Job = tuple[int, int]  # class and position
@@ -42,6 +42,19 @@ def _decode_successors(data: FamilyData, values: Values, keep_times: bool) -> li
 def _decode_stages(data: FamilyData, values: Values, keep_times: bool) -> list[Activity]:
     by_stage = sorted(values.chosen("x").tolist(), key=lambda chosen: chosen[2])
     return _timetable(data, [(k, i) for k, i, _ in by_stage], values, keep_times)
+
+
+def _loose_ends(data: FamilyData, values: Values) -> list[str]:
+    """As printed, m3 bounds C only from below, so a row can raise it and leave the job where it is."""
+    ends = {str(row.job): row.end for row in _decode_stages(data, values, keep_times=True)}
+    stated = {job: values["C"][k, i] for k, jobs in enumerate(data.jobs) for i, job in enumerate(jobs)}
+    loose = [
+        f"{job} ends at {shown(ends[job])} and not at {shown(end)}"
+        for job, end in stated.items()
+        if end - ends.get(job, end) > 1e-5 * (1 + end)
+    ]
+    advice = "m3 bounds C only from below, so the schedule follows S and pt: {}. Put rows of your own on S, or use m2."
+    return [advice.format("; ".join(loose))] if loose else []
 
 
 def _decode_arcs(data: FamilyData, values: Values, keep_times: bool) -> list[Activity]:
@@ -104,5 +117,5 @@ MODELS = {
     "tight": ModelKind("gams_models.family.tight", _decode_arcs, _encode_arcs, _arc_nonzeros),
     "m1": ModelKind("gams_models.family.m1", _decode_successors, _encode_successors, _triple_nonzeros),
     "m2": ModelKind("gams_models.family.m2", _decode_successors, _encode_successors, _pair_nonzeros),
-    "m3": ModelKind("gams_models.family.m3", _decode_stages, _encode_stages, _stage_nonzeros),
+    "m3": ModelKind("gams_models.family.m3", _decode_stages, _encode_stages, _stage_nonzeros, remarks=_loose_ends),
 }
