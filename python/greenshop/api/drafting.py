@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from gams_models.plant.data import NONE, PlantData
+from gams_models.plant.data import NONE, Booking, PlantData
 from gams_models.plant.past import Key
+from gams_models.request import Request
 from greenshop.api.checking import read_with_schedule
 from greenshop.api.instance import Instance, data_of
 from greenshop.api.result import Result
@@ -24,6 +25,7 @@ from greenshop.core.schema import Content, Record
 from greenshop.problems import plant
 from greenshop.problems.plant import editing
 from greenshop.problems.plant.plans import is_past, key_of
+from greenshop.problems.plant.report import changes
 from greenshop.problems.plant.report import schedule as schedule_sheet
 from greenshop.problems.plant.report.view import without_the_archive
 from greenshop.problems.plant.saving import with_least_end
@@ -34,6 +36,8 @@ from greenshop.report.page import page
 from greenshop.report.view import view_of
 from greenshop.workbook import saving, style
 from greenshop.workbook.loading import load_sheets
+from greenshop.workbook.reading import find_sheet
+from greenshop.workbook.sheets import Sheet
 
 Moment = date | timedelta | float | str
 Part = tuple[Key, float]  # an operation, and the start of one of its parts
@@ -61,6 +65,19 @@ class Draft:
     def measures(self) -> dict[str, float]:
         """Empty if it breaks a rule of the plant."""
         return {name: tidy(value) for name, value in self._verdict.measures.items() if name in plant.PROBLEM.objectives}
+
+    @property
+    def has_reports(self) -> bool:
+        """Whether its workbook reports progress that no `replan` has read yet. A `solve` would leave that out."""
+        if any(map(_is_a_report, self._marks.values())):
+            return True
+        if not any(self.instance._content.tables.get(sheet) for sheet in ("Actuals", "Progress")):
+            return False
+        try:
+            with_reports = data_of(plant.PROBLEM, self.instance._content, Faults("")).past
+        except InputError:  # such as for a report of a time after the plan's `now`
+            return True
+        return (with_reports.record, with_reports.progress) != (self._data.past.record, self._data.past.progress)
 
     def move(self, order: str, operation: float, start: Moment, machine: str | None = None) -> Draft:
         """Start an operation at the time step nearest to `start`. Nothing else moves, and a pin moves with it."""
@@ -91,6 +108,8 @@ class Draft:
         """The same plan under other input with the same start and time unit, such as new prices."""
         if not isinstance(instance._data, PlantData) or instance._data.clock != self._data.clock:
             raise InputError("A plan fits only a plant with the same start, time zone, time unit and time step.")
+        if instance._data.earlier_plan is None and self._data.earlier_plan is not None:  # for the sheet Changes
+            instance = replace(instance, _data=replace(instance._data, earlier_plan=self._data.earlier_plan))
         return replace(self, instance=instance, _activities=self._shown)
 
     def save(self, path: files.PathLike) -> Path:
@@ -102,6 +121,7 @@ class Draft:
             lines += [(f"limit on {name}", cap, "") for name, cap in self.limits.items()]
             lines += [("broken rule", "", message) for message in self.violations]
             summary.add_lines(book, "A draft that breaks rules: not for the shop floor", lines, self.instance._case)
+            changes.add_changes(book, self._data, self._shown)
             schedule_sheet.add_unchecked(book, [record.values for record in self._as_a_sheet()])
             self.instance._add_sheets(book)
         else:
@@ -194,10 +214,11 @@ def read_draft(path: files.PathLike, *, name: str | None = None) -> Draft | None
     if edited is None:
         return None
     sheets = load_sheets(path)
-    objective, limits = goal_on(sheets)
-    request = instance._request(instance._content.settings["objective"] or objective, limits)
+    request = _saved_goal(instance, sheets)
     saved = EditedResult(instance._content, edited.records.values(), Faults(""))
     instance = replace(instance, _content=saved.with_a_basis(sheets))
+    if (sheet := find_sheet(sheets, changes.NAME)) and sheet.rows:
+        instance = replace(instance, _data=_with_the_earlier_plan(instance._data, sheet, saved))
     data, content, marks = instance._data, instance._content, {}
     for one in (one for one in activities if one.kind == "process"):
         key, record = key_of(one), edited.records[one.row or 0]
@@ -208,3 +229,23 @@ def read_draft(path: files.PathLike, *, name: str | None = None) -> Draft | None
             )
     draft = Draft(instance, request.objective, request.limits, tuple(activities), marks)
     return draft if content is instance._content else draft._with(content)
+
+
+def _saved_goal(instance: Instance, sheets: Sequence[Sheet]) -> Request:
+    """The goal that the plan was made for, whatever Settings says, as far as the workbook still has data for it."""
+    objective, limits = goal_on(sheets)
+    usable = [name for name in plant.PROBLEM.objectives if not plant.PROBLEM.lacks(instance._data, name)]
+    caps = {name: cap for name, cap in limits.items() if name in usable}
+    return instance._request(objective if objective in usable else None, caps)
+
+
+def _with_the_earlier_plan(data: PlantData, changes_sheet: Sheet, saved: EditedResult) -> PlantData:
+    planned = (line.planned for line in saved.lines if line.planned.kind == "process" and line.key in data.numbers)
+    bookings = {one.key: Booking(one.machine, one.mode, one.start) for one in planned if one.start >= data.now}
+    return replace(data, earlier_plan=changes.earlier_plan_on(changes_sheet, data, bookings))
+
+
+def _is_a_report(cells: Mapping[str, Any]) -> bool:
+    """Whether a row of the Schedule has a share that is done, or a corrected time or machine."""
+    pairs = ((cells.get(name), cells.get(f"planned {name}")) for name in ("start", "end", "machine"))
+    return cells.get("done") is not None or any(None not in pair and pair[0] != pair[1] for pair in pairs)

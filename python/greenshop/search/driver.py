@@ -105,14 +105,14 @@ class Driver(Generic[Data]):
             search.best = tied.best or search.best
             search.value = search.best.measures[search.request.objective]
 
-    def solve(self, request: Request, seconds: float, ties: bool = True) -> Search[Data]:
-        """The whole of `greenshop solve`."""
+    def solve(self, request: Request, seconds: float, ties: bool = True, known: Verdict | None = None) -> Search[Data]:
+        """The whole of `greenshop solve`. `known` is as for `attempt`."""
         deadline = time.monotonic() + seconds
         others = [name for name in self.problem.objectives if ties and name != request.objective and self._serves(name)]
         if self.problem.tie_breakers:
             others = [name for name in self.problem.tie_breakers if name in others][:1]
         reserve = _TIE_SHARE if others and self.method is not None and self.method.is_thorough else 0
-        search = self.attempt(request, seconds * (1 - reserve))
+        search = self.attempt(request, seconds * (1 - reserve), known)
         left = deadline - time.monotonic()
         if search.best is not None:
             self.break_ties(search, others, min(left, max(_LEAST_TIE_SECONDS, seconds - left)))

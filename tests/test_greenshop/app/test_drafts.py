@@ -85,6 +85,20 @@ def test_what_was_typed_on_the_schedule_survives_a_draft(draft, tmp_path):
     assert greenshop.read_draft(small_plant().save(tmp_path / "input.xlsx")) is None
 
 
+def test_a_solve_goes_on_from_a_plan_even_if_that_breaks_a_rule(draft):
+    stopped = threading.Event()
+    stopped.set()
+    tables = small_plant().tables
+    tables["Prices"]["price"] = [0.5, 0.3, 0.1]  # so that the simple rule, which starts at once, costs 10
+    late = draft.move("A", 1, 120).move("B", 1, 120).for_instance(greenshop.instance_from_tables("plant", tables))
+    assert greenshop.solve(late.instance, stop=stopped).value == near(10)
+    assert greenshop.solve(late.instance, stop=stopped, start_from=late).value == near(2)
+    broken = late.add_downtime("Mill", 120, 180)
+    assert greenshop.solve(broken.instance, stop=stopped, start_from=broken).value == near(6)
+    with pytest.raises(InputError, match="no start for a workbook of family"):
+        greenshop.solve(greenshop.new("family"), start_from=late)
+
+
 def test_a_program_follows_a_search_and_stops_it():
     stop, seen, began = threading.Event(), [], time.monotonic()
 

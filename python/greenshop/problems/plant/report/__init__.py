@@ -14,7 +14,7 @@ from greenshop.core.problem import Case
 from greenshop.core.schedule import Activity
 from greenshop.core.schema import Content, Record, Table
 from greenshop.problems.plant.reading.amounts import Amounts
-from greenshop.problems.plant.report import console, dispatch, energy, load, schedule, sheets, summary
+from greenshop.problems.plant.report import changes, console, dispatch, energy, load, schedule, sheets, summary
 from greenshop.problems.plant.report.timeline import Timeline
 from greenshop.problems.plant.report.view import View, without_the_archive
 from greenshop.problems.plant.saving import content_to_save
@@ -40,8 +40,7 @@ class PlantPresentation:
         view = View(case, outcome._activities)
         summary.add_summary(book, outcome, view)
         sheets.add_orders(book, view)
-        if case.data.earlier_plan is not None:
-            sheets.add_changes(book, view)
+        changes.add_changes(book, case.data, outcome._activities)
         add_picture(book, picture)
         schedule.add_schedule(book, view)
         dispatch.add_dispatch(book, view)

@@ -7,6 +7,7 @@ from greenshop.problems.plant.check import check
 from greenshop.problems.plant.placing import simple_rule
 from greenshop.problems.plant.plans import timetable
 from greenshop.problems.plant.record.entries import name_of
+from greenshop.problems.plant.report.changes import moved_operations
 from greenshop.problems.plant.report.load import bottleneck, loads
 from greenshop.problems.plant.report.view import View
 
@@ -28,7 +29,7 @@ def lines(result: Outcome, view: View) -> list[str]:
         * bool(measures["energy"]),
         _saving(result, view),
         f"bottleneck: {one.name}, busy for {one.share:.0%} of its time" if (one := bottleneck(loads(view)[1])) else "",
-        _moves(view) if data.earlier_plan is not None else "",
+        _moves(result, view) if data.earlier_plan is not None else "",
     ]
     return list(filter(None, found))
 
@@ -46,18 +47,15 @@ def _saving(result: Outcome, view: View) -> str:
         return ""
     saving = theirs - result.measures[result.objective]
     return (
-        f"saving: {_amount(view, result.objective, saving)} ({saving / abs(theirs):.1%}) against planning by due date"
+        f"saving: {_amount(view, result.objective, saving)} ({saving / abs(theirs):z.1%}) against planning by due date"
     )
 
 
-def _moves(view: View) -> str:
-    data, moved = view.data, view.meter.moved()
+def _moves(result: Outcome, view: View) -> str:
+    data, moved = view.data, moved_operations(view.data, result._activities)
     if not moved:
         return "moved: nothing"
-    listed = []
-    for at in sorted(moved, key=lambda at: view.meter.runs[at].start)[:_MOST_NAMED]:
-        run = view.meter.runs[at]
-        key = data.orders[data.operations[at].order].name, data.operations[at].number
-        listed.append(f"\n  {name_of(key)}: now on {run.activity.machine} at {view.clock.said(run.start)}")
+    first = sorted(moved.items(), key=lambda item: item[1].start)[:_MOST_NAMED]
+    listed = [f"\n  {name_of(key)}: now on {new.machine} at {view.clock.said(new.start)}" for key, new in first]
     more = f"\n  and {len(moved) - _MOST_NAMED} more, on the sheet Changes" * (len(moved) > _MOST_NAMED)
     return f"moved: {len(moved)} of {len(data.earlier)} operations{''.join(listed)}{more}"

@@ -1,9 +1,8 @@
-"""Order status and Changes."""
+"""The sheet Order status."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
 
 from openpyxl import Workbook
 from openpyxl.styles import PatternFill
@@ -17,7 +16,6 @@ from greenshop.workbook import style
 
 _LATE = PatternFill("solid", fgColor="FCE4D6")
 _ORDERS = ["order", "product", "quantity", "due", "starts", "done", "late (h)", "energy (kWh)", "cost", "remark"]
-_CHANGES = ["order", "operation", "change", "old machine", "old start", "new machine", "new start", "later by (h)"]
 
 
 def add_orders(book: Workbook, view: View) -> None:
@@ -50,32 +48,3 @@ def _due(view: View, name: str) -> object:
     ):
         return written
     return view.cell(status.due) if math.isfinite(status.due) else None
-
-
-def add_changes(book: Workbook, view: View) -> None:
-    rows = list(_changes(view))
-    sheet = style.add_table(book, "Changes", _CHANGES, rows or [[None, None, "Nothing has moved."]], filters=True)
-    style.round_columns(sheet, rows, [len(_CHANGES) - 1], 2)
-
-
-def _changes(view: View) -> Iterator[Row]:
-    data, earlier, moved = view.data, dict(view.data.earlier_plan or {}), set(view.meter.moved())
-    for key, at in data.numbers.items():
-        run, old = view.meter.runs[at], earlier.pop(key, None)
-        new = [data.machines[run.row.machine].name, view.cell(run.start)]
-        if old is None:
-            yield [*key, "new", None, None, *new, None]
-        elif at in moved or old.mode != run.row.mode:
-            shift = run.start - old.start
-            change = (
-                "other machine"
-                if old.machine != new[0]
-                else "later"
-                if shift > 0
-                else "earlier"
-                if shift
-                else "other mode"
-            )
-            yield [*key, change, old.machine, view.cell(old.start), *new, tidy(shift * view.clock.step_hours)]
-    for key, old in earlier.items():
-        yield [*key, "no longer planned", old.machine, view.cell(old.start), None, None, None]

@@ -9,6 +9,7 @@ from greenshop.core.schedule import tidy
 from greenshop.problems.plant.check import check
 from greenshop.problems.plant.placing import simple_rule
 from greenshop.problems.plant.plans import timetable
+from greenshop.problems.plant.report.changes import moved_operations
 from greenshop.problems.plant.report.load import bottleneck, loads
 from greenshop.problems.plant.report.view import View, archived_orders
 from greenshop.report import summary
@@ -61,7 +62,7 @@ def _at_a_glance(result: Outcome, view: View) -> list[Line]:
     if gone := archived_orders(view.case):
         lines.append(("orders on Archive", len(gone), "They have left Orders. The measures still count their past."))
     if data.earlier_plan is not None:
-        lines.append(("operations moved", len(view.meter.moved()), "Changes lists them."))
+        lines.append(("operations moved", len(moved_operations(data, result._activities)), "Changes lists them."))
     if not data.has_prices:
         lines.append(("prices", "none", "There are no Prices, so energy is free."))
     return lines
@@ -86,7 +87,7 @@ def _saving(result: Outcome, view: View) -> list[Line]:
     for measure in dict.fromkeys([name, "cost", *["energy-cost"] * data.has_prices]):
         theirs, unit = verdict.measures[measure], view.case.unit_of(measure)
         saving = theirs - result.measures[measure]
-        share = f"{saving / abs(theirs):.1%} of the rule's." if theirs else ""
+        share = f"{saving / abs(theirs):z.1%} of the rule's." if theirs else ""
         lines.append((f"the rule's {measure}", tidy(theirs), f"{unit}." * bool(unit)))
         lines.append(("saving" if measure == name else f"saving in {measure}", tidy(round(saving, 9)), share))
     late = sum(plan.done(data, at) > order.due for at, order in enumerate(data.orders))

@@ -16,6 +16,7 @@ from greenshop.problems.plant.check import check
 from greenshop.problems.plant.editing import row_on
 from greenshop.problems.plant.placing import simple_rule
 from greenshop.problems.plant.plans import closures, is_past, key_of, stretches, timetable
+from greenshop.problems.plant.report import changes
 from greenshop.problems.plant.report.view import without_the_archive
 from greenshop.report.view import Values, figure, measure_figures, steps
 from greenshop.workbook.sheets import Formatted
@@ -37,7 +38,11 @@ class Timeline:
         self.load = past.load.copy()
         shown = without_the_archive(case, outcome._activities)
         self.bars = [self._bar(one) for one in shown if one.machine in self.lanes]
-        self.late = {name: max(self.done[name] - self.dues[name], 0) for name in self.jobs}
+        planned = changes.bookings_of(self.data, shown)
+        self.unplanned = {order for order, number in self.data.numbers if (order, number) not in planned}
+        self.late = {
+            name: 0 if name in self.unplanned else max(self.done[name] - self.dues[name], 0) for name in self.jobs
+        }
         self.makespan = max(self.done.values(), default=0)
         room = max(self.makespan - self.data.now, min(self.makespan, self.data.clock.up(DAY))) * _ROOM_AFTER
         self.steps = min(math.ceil(self.makespan + room) + 1, len(self.data.timeline))
@@ -113,7 +118,7 @@ class Timeline:
             facts = {"product": record["product"], "quantity": record["quantity"]} | own
             yield {
                 "name": order,
-                "done": self.done[order] * self.unit,
+                "done": None if order in self.unplanned else self.done[order] * self.unit,
                 "due": due * self.unit if math.isfinite(due) else None,
                 "late": self.late[order] * self.unit,
                 "facts": {name: value for name, value in facts.items() if value is not None},
@@ -152,7 +157,8 @@ class Timeline:
         theirs = check(self.data, timetable(self.data, plan)).measures.get(self.outcome.objective) if plan else None
         if not theirs or self.outcome.value is None:
             return []
-        return [figure("saving", f"{(theirs - self.outcome.value) / abs(theirs):.1%}", "Against planning by due date")]
+        share = f"{(theirs - self.outcome.value) / abs(theirs):z.1%}"
+        return [figure("saving", "0%" if share == "0.0%" else share, "Against planning by due date")]
 
 
 def _text(value: object) -> str | None:
