@@ -2,6 +2,7 @@
 
 import base64
 import contextlib
+import datetime
 import os
 import shutil
 import signal
@@ -43,7 +44,7 @@ def chromium():
 @contextlib.contextmanager
 def strict_page(browser, allowed):
     """It fails on a script's error, a dialog, or a request for anything that does not begin as `allowed`."""
-    page, faults = browser.new_page(viewport=LAPTOP, timezone_id="Asia/Tokyo"), []
+    page, faults = browser.new_page(viewport=LAPTOP, timezone_id="Asia/Tokyo", locale="en-US"), []
     page.on("pageerror", lambda error: faults.append(error.stack))
     page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
     page.on("console", lambda message: "Content Security" in message.text and faults.append(message.text))
@@ -82,6 +83,22 @@ def drop(page, path):
         [path.name, base64.b64encode(path.read_bytes()).decode()],
     )
     settle(page)
+
+
+def type_into(field, text):
+    """Key by key, over what the field holds."""
+    field.click()
+    field.page.keyboard.press("ControlOrMeta+a")
+    field.page.keyboard.type(text)
+
+
+def type_moment(field, moment):
+    """As the browser's American form asks for it: the date, a tab after the year, and the time."""
+    when, keyboard = datetime.datetime.fromisoformat(moment), field.page.keyboard
+    field.click(position={"x": 10, "y": 12})
+    keyboard.type(f"{when:%m%d%Y}")
+    keyboard.press("Tab")
+    keyboard.type(f"{when:%I%M}{'AP'[when.hour >= 12]}")
 
 
 def settle(page):

@@ -41,14 +41,14 @@ _OPERATION = {"order": _text, "operation": _number} | _POINT
 ACTIONS: dict[str, dict[str, Test]] = {
     "template": {"problem": _text},
     "open_example": {"problem": _text},
-    "solve": _GOAL | {"seconds": _number, "against": _or_none(_text)},
+    "solve": _GOAL | {"seconds": _number, "against": _or_none(_text)} | _POINT,
     "replan": _GOAL | {"seconds": _number, "now": _moment} | _POINT,
     "move": _OPERATION | {"start": _moment, "machine": _text},
     "pin": _OPERATION | {"pinned": _one_of(True, False)},
     "add_downtime": {"machine": _or_none(_text), "start": _moment, "end": _moment} | _POINT,
     "undo": {},
     "redo": {},
-    "download": {"kind": _one_of("xlsx", "html")},
+    "download": {"kind": _one_of("xlsx", "html")} | _POINT,
     "export": _GOAL | {"model": _text, "kind": _one_of("lp", "mps")},
 }
 
@@ -58,3 +58,10 @@ def checked(body: object, fields: Mapping[str, Test]) -> dict[str, Any]:
     if wrong := [name for name, test in fields.items() if not test(given.get(name))]:
         raise greenshop.InputError(f"This is missing or cannot be read: {', '.join(wrong)}.")
     return {name: given.get(name) for name in fields}
+
+
+def price_options(query: Mapping[str, str]) -> dict[str, Any]:
+    """What has been filled in under "Electricity prices", as arguments of `greenshop.prices`."""
+    texts = {name: query.get(name, "").strip() for name in ("column", "series", "sheet", "zone", "unit", "decimal")}
+    choices = {name: query[name] == "yes" for name in ("ending", "day_first") if query.get(name)}
+    return {name: text for name, text in texts.items() if text} | choices

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -16,15 +17,41 @@ _MOST_STEPS = 100
 _numbers = itertools.count(1)
 
 
+@dataclass(frozen=True)
+class Goal:
+    """What a plan was made for, as the form shows it."""
+
+    objective: str
+    limits: Mapping[str, float]
+    seconds: float | None = None
+    against: str | None = None
+
+
+@dataclass(frozen=True)
+class Book:
+    """One opening of a workbook. Two may have the same name."""
+
+    name: str
+    number: int = field(default_factory=lambda: next(_numbers))
+
+    @property
+    def stem(self) -> str:
+        """For the names of downloads."""
+        stem = Path("".join(letter if letter.isalnum() or letter in " ._-" else "_" for letter in self.name)).stem
+        return stem.removesuffix(".result").strip(". ")[:80] or "plan"
+
+
 @dataclass(eq=False)
 class Step:
-    name: str  # of the workbook, as its owner knows it
+    book: Book
     action: str  # what led here, such as "moving A17"
     instance: Instance
     plan: Plan | None = None
+    goal: Goal | None = None  # of the plan; with none, of the last search
     notes: tuple[str, ...] = ()
     change: dict[str, float] = field(default_factory=dict)  # in each measure, through changes by hand
     is_saved: bool = False  # the user has its plan in a workbook
+    edition: int = 0  # it is another after each change by hand, price file and replan
     number: int = field(default_factory=lambda: next(_numbers))
 
     @cached_property
@@ -36,41 +63,52 @@ class Step:
         return {name: len(table) for name, table in self.instance.tables.items() if len(table) and name != "Settings"}
 
     @property
-    def stem(self) -> str:
-        """For the names of downloads."""
-        stem = Path("".join(letter if letter.isalnum() or letter in " ._-" else "_" for letter in self.name)).stem
-        return stem.removesuffix(".result").strip(". ")[:80] or "plan"
+    def breaks_rules(self) -> bool:
+        return isinstance(self.plan, Draft) and bool(self.plan.violations)
+
+    def then(self, action: str, plan: Plan | None, goal: Goal | None, changed: Instance | None = None) -> Step:
+        """The next step with this workbook. `changed` is its new input, if it has one."""
+        edition = self.edition if changed is None else next(_numbers)
+        return Step(self.book, action, changed or self.instance, plan, goal, edition=edition)
 
     def view(self) -> dict[str, Any] | None:
         return None if self.plan is None else self.plan.view() | {"change": self.change}
 
+    def on_screen(self, point: int | None) -> Result | Draft | None:
+        """Its plan; of a front, the chosen one."""
+        if not isinstance(self.plan, Front):
+            return self.plan
+        if point not in range(len(self.plan.points)) or self.goal is None:
+            return None
+        # The sweep's caps were not the user's, and what was proven holds only under them.
+        chosen, objective = self.plan.points[point or 0], self.goal.objective
+        options = {name: value for name, value in chosen.options.items() if name != "limits"}
+        options |= {"limits": dict(self.goal.limits)} if self.goal.limits else {}
+        value = chosen.measures[objective]
+        return replace(chosen, objective=objective, value=value, status="feasible", bound=None, options=options)
+
     def draft(self, point: int | None) -> Draft:
-        if isinstance(self.plan, Front) and point in range(len(self.plan.points)):
-            draft = greenshop.edit(self.plan.points[point or 0])
-            # The caps on the front's own objectives were the sweep's, not the user's.
-            return replace(
-                draft, limits={name: cap for name, cap in draft.limits.items() if name not in self.plan.objectives}
-            )
-        if self.plan is None or isinstance(self.plan, Front):
+        if (plan := self.on_screen(point)) is None:
             raise greenshop.InputError("There is no plan to change. Solve first.")
-        return self.plan if isinstance(self.plan, Draft) else greenshop.edit(self.plan)
+        return plan if isinstance(plan, Draft) else greenshop.edit(plan)
 
 
 class History:
     def __init__(self) -> None:
         self.done: list[Step] = []
         self.undone: list[Step] = []
+        self._beyond_redo: list[Step] = []  # undone plans of workbooks that have no other
 
     @property
     def current(self) -> Step | None:
         return next(reversed(self.done), None)
 
     def add(self, step: Step) -> None:
-        """Beyond the most steps the oldest goes, unless it is the last plan of its workbook."""
-        done, kept = [*self.done, step], self.unsaved()
-        if len(done) > _MOST_STEPS:
-            done.remove(next(one for one in done if one not in kept))
-        self.done, self.undone = done, []
+        """Beyond the most steps the oldest goes, unless it has a plan that is still to be saved."""
+        kept = self.unsaved()
+        self._beyond_redo = [one for one in kept if one not in self.done]
+        spare = [one for one in self.done if one not in kept][: len(self.done) >= _MOST_STEPS]
+        self.done, self.undone = [*(one for one in self.done if one not in spare), step], []
 
     def undo(self) -> None:
         if self.done:
@@ -81,15 +119,29 @@ class History:
             self.done.append(self.undone.pop())
 
     def unsaved(self) -> list[Step]:
-        """The last plan of each workbook, if it is nowhere else."""
-        lasts = {step.name: step for step in self.done if step.plan is not None}
-        return [step for step in lasts.values() if not step.is_saved]
+        """Each workbook's last plan, and its last that kept every rule, unless the user has them.
+
+        A plan that was undone counts only if its workbook has no other.
+        """
+        undone = _with_plans([*self._beyond_redo, *reversed(self.undone)])
+        wanted: list[Step] = []
+        for steps in (undone | _with_plans(self.done)).values():
+            last_sound = next((step for step in reversed(steps) if not step.breaks_rules), steps[-1])
+            wanted += dict.fromkeys([last_sound, steps[-1]])
+        return [step for step in wanted if not step.is_saved]
 
     def last_measures(self) -> dict[str, float]:
         """Of the plan that is being changed, when it last kept every rule."""
         for step in reversed(self.done):
-            if not isinstance(step.plan, Result | Draft):
+            if not isinstance(step.plan, Result | Draft) or step.book != self.done[-1].book:
                 break
             if step.plan.measures:
                 return dict(step.plan.measures)
         return {}
+
+
+def _with_plans(steps: Iterable[Step]) -> dict[Book, list[Step]]:
+    by_book: dict[Book, list[Step]] = {}
+    for step in (step for step in steps if step.plan is not None):
+        by_book.setdefault(step.book, []).append(step)
+    return by_book

@@ -6,17 +6,18 @@ import importlib.util
 import json
 import logging
 import secrets
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from string import Template
-from typing import Any
 
-from flask import Flask, Response, abort, jsonify, request
+from flask import Flask, Response, abort, jsonify, request, send_file
 from werkzeug.exceptions import HTTPException
 
 import greenshop
 from greenshop.app import fields
 from greenshop.app.state import located, state_of
-from greenshop.app.workspace import Download, Workspace
+from greenshop.app.workspace import Download, Question, Workspace
 
 MOST_UPLOAD_BYTES = 100_000_000
 _WEB = Path(__file__).with_name("web")
@@ -57,6 +58,10 @@ def _add_guards(app: Flask, key: str, port: int) -> None:
         response.headers.update(_HEADERS)
         return response
 
+    @app.errorhandler(Question)
+    def ask(question: Question) -> tuple[Response, int]:
+        return jsonify(question={"topic": question.topic, "text": question.text, "yes": question.yes}), 409
+
     @app.errorhandler(Exception)
     def tell(error: Exception) -> Response | HTTPException:
         if isinstance(error, HTTPException):
@@ -75,7 +80,7 @@ def _add_page(app: Flask, workspace: Workspace, key: str) -> None:
         Path(str(getattr(importlib.util.find_spec(package), "origin", ""))).parent / path
         for package, path in json.loads((_SHARED / "scripts.json").read_text(encoding="utf-8"))
     ]
-    scripts = [*shared, *(_WEB / name for name in ("server.js", "messages.js", "forms.js", "app.js"))]
+    scripts = [*shared, *(_WEB / name for name in ("server.js", "messages.js", "forms.js", "files.js", "app.js"))]
     assets = {path.name: path for path in (*scripts, _SHARED / "viewer.css", _WEB / "app.css")}
 
     @app.get("/")
@@ -96,6 +101,12 @@ def _add_page(app: Flask, workspace: Workspace, key: str) -> None:
     def view() -> Response:
         return jsonify(workspace.view())
 
+    @app.get("/model")
+    def model() -> Response:
+        """The browser fetches it itself, so that it is never held in memory and can be cancelled."""
+        written = workspace.model or abort(404)
+        return send_file(written.path, "application/octet-stream", as_attachment=True)
+
     @app.post("/stop")
     def stop() -> Response:
         workspace.stop()
@@ -104,16 +115,30 @@ def _add_page(app: Flask, workspace: Workspace, key: str) -> None:
 
 def _add_actions(app: Flask, workspace: Workspace) -> None:
     """An upload is the request's body, with its name beside it. Anything else is JSON."""
-    uploads = {"open": workspace.open, "prices": workspace.add_prices, "solution": workspace.import_solution}
+
+    def file_name() -> str:
+        return request.args.get("name", "")[:200] or "the file"
 
     @app.post("/upload/<kind>")
     def upload(kind: str) -> Response:
+        options = fields.price_options(request.args) | {"point": request.args.get("point", type=int)}
+        uploads: dict[str, Callable[[str, bytes], None]] = {
+            "any": partial(workspace.take, **options),
+            "open": workspace.open,
+            "prices": partial(workspace.add_prices, **options),
+            "solution": workspace.import_solution,
+        }
         if kind not in uploads:
             abort(404)
-        options: dict[str, Any] = {"column": request.args.get("column") or None} if kind == "prices" else {}
         content = request.get_data()
-        with workspace.acting():
-            uploads[kind](request.args.get("name", "")[:200] or "the file", content, **options)  # type: ignore[operator]
+        with workspace.acting(request.args.getlist("yes")):
+            uploads[kind](file_name(), content)
+        return jsonify({})
+
+    @app.post("/not-opened")
+    def not_opened() -> Response:
+        """For a workbook that the page itself has turned away."""
+        workspace.refused = file_name()
         return jsonify({})
 
     @app.post("/do/<action>")
@@ -121,7 +146,7 @@ def _add_actions(app: Flask, workspace: Workspace) -> None:
         if action not in fields.ACTIONS:
             abort(404)
         arguments = fields.checked(request.get_json(), fields.ACTIONS[action])
-        with workspace.acting():
+        with workspace.acting(request.args.getlist("yes")):
             answer = getattr(workspace, action)(**arguments)
         if isinstance(answer, Download):
             return Response(

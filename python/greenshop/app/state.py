@@ -9,7 +9,9 @@ from typing import Any
 
 import greenshop
 from greenshop.app.history import Step
-from greenshop.app.searching import Searching
+from greenshop.app.model_files import ModelFile, bytes_written
+from greenshop.app.tasks import Task
+from greenshop.app.wording import apart_from_own_columns
 from greenshop.app.workspace import Workspace
 
 _AT_A_CELL = re.compile(
@@ -25,39 +27,49 @@ def located(message: str) -> dict[str, str]:
 
 
 def state_of(workspace: Workspace) -> dict[str, Any]:
-    search = workspace.running  # first, so that a search that has just ended is seen with its plan
-    step, exported, undone = workspace.history.current, workspace.exported, workspace.history.undone
-    best = search.progress.value if search and search.progress else None
+    task = workspace.running  # first, so that a search that has just ended is seen with its plan
+    step, model, undone = workspace.history.current, workspace.model, workspace.history.undone
+    best = task.progress.value if task and task.progress else None
+    goal = (task and task.goal) or (step and step.goal)
     return {
         "templates": greenshop.templates(),
         "book": step and _book(workspace, step),
         "viewVersion": f"{step.number if step else 0} {best}",
-        "search": search and _search(search),
-        "goal": workspace.goal,
+        "search": task and _task(task),
+        "goal": goal and dataclasses.asdict(goal),
         "faults": [located(fault) for fault in workspace.faults],
+        "refused": workspace.refused,
         "undo": step and step.action,
         "redo": next((one.action for one in reversed(undone)), None),
-        "exported": exported and {"commands": exported.commands, "notes": exported.notes},
+        "exported": model and _model(workspace, model),
     }
 
 
 def _book(workspace: Workspace, step: Step) -> dict[str, Any]:
+    warnings, on_own_columns = apart_from_own_columns(workspace.storage.reworded(step.instance.warnings))
     return {
-        "name": step.name,
+        "name": step.book.name,
+        "number": step.book.number,
         "step": step.number,
         "description": dataclasses.asdict(step.description),
         "sheets": step.sheets if step.plan is None else {},  # they are shown only then, and slow to count
-        "warnings": [located(warning) for warning in workspace.renamed(step.instance.warnings)],
-        "notes": step.notes,
+        "warnings": [located(warning) for warning in warnings],
+        "notes": [*step.notes, *on_own_columns * step.action.startswith("opening")],
         "hasPlan": step.plan is not None,
+        "points": len(step.plan.points) if isinstance(step.plan, greenshop.Front) else 0,
     }
 
 
-def _search(search: Searching) -> dict[str, Any]:
-    progress = search.progress
-    found = {name: getattr(progress, name, None) for name in ("objective", "value", "bound")}
+def _model(workspace: Workspace, model: ModelFile) -> dict[str, Any]:
+    notes = workspace.storage.reworded(model.notes)
+    return {"name": model.path.name, "bytes": model.size, "commands": model.commands, "notes": notes}
+
+
+def _task(task: Task) -> dict[str, Any]:
+    found = {name: getattr(task.progress, name, None) for name in ("objective", "value", "bound")}
     return found | {
-        "seconds": time.monotonic() - search.began,
-        "limit": search.seconds,
-        "stopping": search.stop.is_set(),
+        "seconds": time.monotonic() - task.began,
+        "limit": task.goal and task.goal.seconds,
+        "modelBytes": task.path and bytes_written(task.path),
+        "stopping": task.stop.is_set(),
     }

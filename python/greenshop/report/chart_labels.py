@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,6 +13,7 @@ from matplotlib.textpath import text_to_path
 
 _WORD = re.compile(r"\d+|[^\W\d_]+")  # a number is never cut, since its part would pass for another number
 _MOST_WORDS, _SHORTEST_PIECE = 12, 3
+_SHARE_OF_ODD_NAMES, _FEW_NAMES = 0.1, 5  # among fewer, none is odd
 _LETTER_COUNTS = (4, 7, 12, 18)
 _MARGIN = 1.04  # a viewer's font may be a little wider
 _PADDING, _LINE_HEIGHT = 0.03, 1.15  # in inches, and in ems
@@ -46,8 +48,10 @@ class ShortNames:
             first, last = min(
                 own, key=lambda cut: (cut[1] - cut[0]) * (1 + (cut[1] < len(name))), default=(0, len(name))
             )
-            piece = "…" * (first not in (0, len(self.shared_start))) + name[first:last] + "…" * (last < len(name))
-            self._shortest[name] = min(name, name[len(self.shared_start) :], piece, key=len)
+            rest = name.removeprefix(self.shared_start)
+            rest = name if rest in self.names else rest  # or it would pass for the odd name
+            piece = "…" * (first not in (0, len(name) - len(rest))) + name[first:last] + "…" * (last < len(name))
+            self._shortest[name] = min(name, rest, piece, key=len)
         return self._shortest[name]
 
     def within(self, room: float, points: float) -> dict[str, str]:
@@ -82,7 +86,14 @@ class ShortNames:
 
 
 def _shared_start(names: list[str]) -> str:
-    """Such as "WO-2026-", if it is worth leaving out and ends between two words."""
+    """Such as "WO-2026-", if it is worth leaving out. A few odd names may lack it."""
+    names, odd = sorted(names), math.ceil(_SHARE_OF_ODD_NAMES * len(names)) * (len(names) >= _FEW_NAMES)
+    without_some = (_start_of_all(names[skipped : len(names) - odd + skipped]) for skipped in {0, odd // 2, odd})
+    return max([_start_of_all(names), *without_some], key=len)
+
+
+def _start_of_all(names: list[str]) -> str:
+    """It ends between two words."""
     first, last = min(names, default=""), max(names, default="")
     shared = first[: next((at for at, (a, b) in enumerate(zip(first, last, strict=False)) if a != b), len(first))]
     while shared and any(name == shared or _splits_a_word(name, len(shared)) for name in names):

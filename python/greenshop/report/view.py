@@ -6,6 +6,7 @@ Times are in the workbook's unit. A bar names its lane and its job by their plac
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -19,6 +20,7 @@ from greenshop.core.search import Data
 from greenshop.report.lanes import in_natural_order, joined_operations, lane_of, power_profile
 
 Values = dict[str, Any]
+_OWN_COLUMN = re.compile(r': the (?:column|unheaded) "(.*)" is not read\.$', re.DOTALL)
 
 
 def view_of(outcome: Outcome, case: Case[Data], violations: Sequence[Violation] = ()) -> Values:
@@ -31,8 +33,16 @@ def view_of(outcome: Outcome, case: Case[Data], violations: Sequence[Violation] 
         for one in violations
     ]
     notes = [*[f"Dispatching rule: {outcome.rule}"] * bool(outcome.rule), *outcome.notes]
-    remarks = {"notes": notes, "warnings": list(case.warnings), "broken": broken}
+    warnings, own_columns = _without_own_columns(case.warnings)
+    remarks = {"ownColumns": own_columns} | {"notes": notes, "warnings": warnings, "broken": broken}
     return {"title": f"{case.problem.name}: {outcome.objective}"} | remarks | plan
+
+
+def _without_own_columns(warnings: Sequence[str]) -> tuple[list[str], list[str]]:
+    """The other warnings, and the names of the user's own columns, about which there is nothing to mend."""
+    found = [_OWN_COLUMN.search(warning) for warning in warnings]
+    others = [warning for warning, match in zip(warnings, found, strict=True) if not match]
+    return others, list(dict.fromkeys(match[1] for match in found if match))
 
 
 def view_of_front(points: Sequence[Outcome], case: Case[Data], objectives: Sequence[str], remark: str) -> Values:

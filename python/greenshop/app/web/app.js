@@ -2,15 +2,16 @@
 "use strict";
 
 const POLL_WHILE_SEARCHING = 300, POLL_WHILE_IDLE = 2000; // milliseconds
+const BYTES_TO_ASK_FIRST = 20e6;
 
 class App {
   constructor() {
-    Object.assign(this, { state: null, goal: new GoalForm(), isBusy: false, showsTemplates: false, ownFaults: [], shown: {} });
-    this.refreshing = Promise.resolve();
+    Object.assign(this, { state: null, goal: new GoalForm(), isBusy: false, showsTemplates: false, ownFaults: [], question: null, shown: {} });
+    this.acting = this.refreshing = Promise.resolve();
     this.viewer = new Viewer(byId("viewer"), { editor: this.editor() });
     this.connectButtons();
     this.connectForms();
-    this.connectFiles();
+    this.files = new Files(this);
     this.poll();
   }
 
@@ -26,9 +27,19 @@ class App {
   }
 
   connectButtons() {
-    for (const name of ["undo", "redo"]) byId(name).onclick = () => this.perform(name);
-    for (const kind of ["xlsx", "html"]) byId(`download-${kind}`).onclick = () => this.perform("download", { kind });
-    byId("stop").onclick = () => this.act(() => ask("stop", {}, { method: "POST" }));
+    // Buttons come and go, so the second click of a double click may land on one that takes the first one back.
+    addEventListener("click", (event) => {
+      if (event.detail < 2 || !event.target.closest(":is(#side, #question, #templates, .editor) button")) return;
+      event.preventDefault();
+      event.stopPropagation();
+    }, { capture: true });
+    for (const name of ["undo", "redo"]) byId(name).onclick = () => this.perform(name, {}, { showsThePlansGoal: true });
+    for (const kind of ["xlsx", "html"]) {
+      byId(`download-${kind}`).onclick = () => this.perform("download", { kind });
+      byId(`download-all-${kind}`).onclick = () => this.perform("download", { kind, point: null });
+    }
+    byId("stop").onclick = () => this.acting.then(() => this.act(() => ask(addressOf("stop"), { method: "POST" })));
+    byId("save-model").onclick = () => this.saveModel();
     byId("solver").onchange = () => fill(byId("command"), this.state.exported.commands[byId("solver").value]);
     byId("show-templates").onclick = () => {
       this.showsTemplates = !this.showsTemplates;
@@ -50,66 +61,57 @@ class App {
     };
     onSubmit("goal", (values) => this.perform("solve", values));
     onSubmit("replan", (values) => this.perform("replan", values));
-    onSubmit("export", (values) => this.perform("export", values));
+    onSubmit("export", (values) => this.act(async (answers) => {
+      await perform("export", values, answers);
+      this.awaitedModel = { insteadOf: this.state.exported?.name };
+    }));
     onSubmit("downtime", async (values) => {
-      await this.perform("add_downtime", { ...values, machine: values.machine || null });
-      byId("replan-part").open = true;
-      byId("replan").elements.now.value = values.start;
+      if (await this.perform("add_downtime", { ...values, machine: values.machine || null })) byId("replan-part").open = true;
     });
   }
 
-  connectFiles() {
-    const kinds = { "workbook-file": "open", "prices-file": "prices", "solution-file": "solution" };
-    for (const [id, kind] of Object.entries(kinds)) {
-      byId(id).onchange = ({ target }) => {
-        if (target.files.length) this.upload(kind, target.files[0]);
-        target.value = ""; // so that the same file can be chosen again once it is mended
-      };
-    }
-    const pickers = { open: "workbook-file", "drop-zone": "workbook-file", "add-prices": "prices-file", import: "solution-file" };
-    for (const [id, input] of Object.entries(pickers)) byId(id).onclick = () => byId(input).click();
-    addEventListener("dragover", (event) => {
-      event.preventDefault();
-      byId("dropping").hidden = !event.dataTransfer.types.includes("Files");
-    });
-    byId("dropping").ondragleave = () => (byId("dropping").hidden = true);
-    addEventListener("drop", async (event) => {
-      event.preventDefault();
-      byId("dropping").hidden = true;
-      const workbooksFirst = [...event.dataTransfer.files].sort((one, other) => (this.kindOf(other) === "open") - (this.kindOf(one) === "open"));
-      for (const file of workbooksFirst) if (!(await this.upload(this.kindOf(file), file))) break;
-    });
+  perform(action, values = {}, options = {}) {
+    const sent = { point: this.viewer.pointNumber, ...values };
+    return this.act((answers) => perform(action, sent, answers), { keepsScreen: action === "template", ...options });
   }
 
-  /** JSON may be prices or a solver's solution; after an export it is taken for the solution. */
-  kindOf({ name }) {
-    const { book, exported } = this.state;
-    if (/\.(xlsx|xlsm|xls|ods)$/i.test(name) || !book) return "open";
-    return /\.csv$/i.test(name) || (/\.json$/i.test(name) && book.description.can_replan && !exported) ? "prices" : "solution";
+  /** Resolves to whether it worked. `work` is given the topics of the questions to which the user has said yes. */
+  act(work, options = {}, answers = []) {
+    if (this.isBusy) return Promise.resolve(false);
+    this.acting = this.carryOut(work, options, answers);
+    return this.acting;
   }
 
-  upload(kind, file) {
-    return this.act(() => upload(kind, file, this.state.mostUploadBytes, { column: byId("price-column").value }));
-  }
-
-  perform(action, values = {}) {
-    return this.act(() => perform(action, { ...values, point: this.viewer.pointNumber }), action === "template");
-  }
-
-  /** Returns whether it worked. */
-  async act(work, keepsScreen = false) {
-    if (this.isBusy) return false;
-    this.isBusy = true;
-    this.ownFaults = [];
+  async carryOut(work, options, answers) {
+    Object.assign(this, { isBusy: true, ownFaults: [], question: null, lastFocus: document.activeElement });
     this.render();
-    await work().catch((error) => (this.ownFaults = error.faults ?? [{ message: String(error) }]));
-    this.showsTemplates &&= keepsScreen;
+    const refusal = await work(answers).then(() => null, (error) => error);
+    if (refusal) this.ownFaults = refusal.faults ?? [{ message: String(refusal) }];
+    if (refusal?.question) this.question = { ...refusal.question, agree: () => this.act(work, options, [...answers, refusal.question.topic]) };
+    if (refusal?.question?.topic === "reports") byId("replan-part").open = true;
+    this.showsTemplates &&= Boolean(options.keepsScreen);
     await this.refresh();
     this.isBusy = false;
-    this.render();
-    if (this.ownFaults.length) byId("faults").scrollIntoView({ block: "nearest" });
+    this.render(options.showsThePlansGoal && !refusal);
+    if (refusal) byId(this.question ? "question" : "faults").scrollIntoView({ block: "nearest" });
     this.schedulePoll();
-    return !this.ownFaults.length;
+    return !refusal;
+  }
+
+  /** Once the model that was asked for is written: a small one is saved, and of a large one the size is told first. */
+  offerModel() {
+    const { exported } = this.state, { insteadOf } = this.awaitedModel;
+    this.awaitedModel = null;
+    if (!exported || exported.name === insteadOf) return;
+    if (exported.bytes < BYTES_TO_ASK_FIRST) return this.saveModel();
+    const size = sizeInWords(exported.bytes);
+    this.question = { text: `The model is large: ${exported.name} has ${size}.`, yes: `Download ${size}`, agree: () => this.saveModel() };
+  }
+
+  saveModel() {
+    this.question = null;
+    saveFile(addressOf("model"), this.state.exported.name);
+    this.render();
   }
 
   schedulePoll() {
@@ -126,11 +128,13 @@ class App {
   refresh() {
     this.refreshing = this.refreshing.then(async () => {
       try {
-        const state = await (await ask("state")).json();
+        const awaitsModel = this.awaitedModel; // a state that was asked for before the export says nothing of it
+        const state = await (await ask(addressOf("state"))).json();
         const isRushed = state.search && performance.now() < this.restUntil;
         const view = state.viewVersion === this.viewVersion || isRushed ? undefined : await this.fetchView(state);
         Object.assign(this, { state, lostContact: [] });
         if (view !== undefined) this.hasView = view !== null;
+        if (awaitsModel && !state.search) this.offerModel();
         this.render();
         if (view) this.showView(view);
         this.ifChanged("editing", this.viewer.editor.isOn(), () => this.viewer.plan && this.viewer.select(this.viewer.chosen));
@@ -144,7 +148,7 @@ class App {
 
   /** Describing a large plan takes the search's time, so during one it is asked for only now and then. */
   async fetchView(state) {
-    const began = performance.now(), view = await (await ask("view")).json();
+    const began = performance.now(), view = await (await ask(addressOf("view"))).json();
     this.restUntil = performance.now() + 6 * (performance.now() - began);
     this.viewVersion = state.viewVersion;
     return view;
@@ -162,14 +166,13 @@ class App {
     this.shown[name] = text;
   }
 
-  render() {
-    const faults = [this.lostContact, this.ownFaults, this.state?.faults].find((list) => list?.length) ?? [];
-    this.ifChanged("faults", faults, () => fill(byId("faults"), faultsOf(faults)));
+  render(showsThePlansGoal = false) {
+    this.renderAlerts();
     if (!this.state) return;
     const { book, search, templates } = this.state, showsBook = Boolean(book) && !this.showsTemplates;
     const visible = {
       welcome: !showsBook, side: showsBook, messages: showsBook, ready: showsBook && !this.hasView && !search,
-      viewer: showsBook && this.hasView, progress: search, solve: !search, stop: search, "show-templates": book,
+      viewer: showsBook && this.hasView, progress: search, stop: search, "show-templates": book,
     };
     for (const [id, isVisible] of Object.entries(visible)) byId(id).hidden = !isVisible;
     for (const part of document.querySelectorAll(".idle-only")) part.disabled = Boolean(search);
@@ -181,25 +184,56 @@ class App {
       Object.assign(byId(name), { disabled: !this.state[name], title: this.state[name] ? `${capitalised(name)} ${this.state[name]}` : "" });
     }
     fill(byId("book-name"), book?.name);
-    if (book) this.renderBook(book);
-    if (search) {
-      fill(byId("progress-text"), progressOf(search));
-      Object.assign(byId("progress").querySelector("progress"), { max: search.limit, value: search.seconds });
-    }
+    if (book) this.renderBook(book, showsThePlansGoal);
+    if (search) this.renderProgress(search);
+    else if (!this.isBusy) this.restoreFocus();
   }
 
-  renderBook(book) {
+  renderAlerts() {
+    const faults = [this.lostContact, this.ownFaults, this.state?.faults].find((list) => list?.length) ?? [];
+    const told = [faults, this.state?.refused, this.state?.book?.name], { question } = this;
+    this.ifChanged("faults", told, () => fill(byId("faults"), faultsOf(...told)));
+    const cancel = () => {
+      this.question = null;
+      this.lastFocus = this.focusBeforeQuestion;
+      this.render();
+    };
+    this.ifChanged("question", question, () => {
+      fill(byId("question"), question && questionOf(question, question.agree, cancel));
+      if (!question) return;
+      this.focusBeforeQuestion = document.activeElement;
+      byId("question").querySelector("button:last-child").focus(); // so that a second Enter agrees to nothing
+    });
+  }
+
+  renderProgress(search) {
+    const bar = byId("progress").querySelector("progress"), label = search.limit ? "Stop and keep the best" : "Stop";
+    fill(byId("progress-text"), progressOf(search));
+    this.ifChanged("stop", label, () => fill(byId("stop"), label));
+    if (search.limit) Object.assign(bar, { max: search.limit, value: search.seconds });
+    else bar.removeAttribute("value");
+  }
+
+  /** A control loses the focus while a search disables it. */
+  restoreFocus() {
+    if (document.activeElement === document.body) this.lastFocus?.focus({ preventScroll: true });
+    this.lastFocus = null;
+  }
+
+  renderBook(book, showsThePlansGoal) {
     const { goal, exported } = this.state;
-    this.ifChanged("goal", [book.name, book.description, goal], () => this.goal.fill(book.description, goal));
+    this.goal.show(book, goal, showsThePlansGoal);
     this.ifChanged("step", book.step, () => {
       fill(byId("messages"), messagesOf(book));
       fill(byId("ready"), readyScreenOf(book));
     });
     byId("changes").hidden = !book.description.can_replan;
     for (const part of document.querySelectorAll(".needs-plan")) part.hidden = !book.hasPlan;
+    byId("whole-front").hidden = !book.points;
     byId("exported").hidden = !exported;
     this.ifChanged("exported", exported, () => {
       if (!exported) return;
+      fill(byId("save-model"), `Save ${exported.name} (${sizeInWords(exported.bytes)})`);
       offer(byId("solver"), asChoices(Object.keys(exported.commands)));
       byId("solver").onchange();
       fill(byId("export-notes"), exported.notes.join(" "));

@@ -16,18 +16,35 @@ class GoalForm {
     this.fields.objective.onchange = () => this.explain();
   }
 
-  /** `goal` is that of the last search, if there was one. */
-  fill(description, goal) {
-    const { fields } = this, names = Object.keys(description.objectives);
-    this.description = description;
-    offer(fields.objective, asChoices(names), goal?.objective ?? names[0]);
-    fields.seconds.value = goal?.seconds ?? description.time_limit;
-    this.limits = names.map((name) => element("input", { type: "number", step: "any", placeholder: "no limit", name: `limit:${name}`, value: goal?.limits[name] ?? "" }));
+  /**
+   * It shows the goal of the plan on screen whenever that goal changes, or if it `mustFollow`.
+   * With no plan, what has been chosen stays for as long as the workbook's name and own settings do.
+   */
+  show(book, goal, mustFollow) {
+    const { description } = book, defaults = [book.name, description.problem, Object.keys(description.objectives)[0], description.time_limit];
+    const now = { defaults: JSON.stringify(defaults), goal: JSON.stringify(goal), description: JSON.stringify(description) };
+    const isNew = (part) => now[part] !== this.shown?.[part], chosen = !isNew("defaults") && this.values();
+    if (isNew("defaults")) this.fields.seconds.value = goal?.seconds ?? description.time_limit;
+    if (isNew("description")) this.offerChoices(description);
+    if (isNew("defaults") || (goal && (isNew("goal") || (mustFollow && book.hasPlan)))) this.fill(goal);
+    else if (isNew("description")) this.fill(chosen);
+    this.shown = now;
+  }
+
+  offerChoices(description) {
+    const names = Object.keys(description.objectives);
     const title = (name) => `Most ${name}${description.units[name] ? ` (${description.units[name]})` : ""}`;
-    fill(byId("limits"), names.map((name, at) => element("label", {}, title(name), this.limits[at])));
-    byId("limits-part").open = Boolean(goal?.against) || this.limits.some((input) => input.value);
+    this.description = description;
+    this.limits = new Map(names.map((name) => [name, element("input", { type: "number", step: "any", placeholder: "no limit", name: `limit:${name}` })]));
+    fill(byId("limits"), names.map((name) => element("label", {}, title(name), this.limits.get(name))));
     byId("limits-part").hidden = names.length < 2;
     offer(byId("export").elements.model, asChoices(description.models));
+  }
+
+  fill(goal) {
+    offer(this.fields.objective, asChoices([...this.limits.keys()]), goal?.objective ?? null);
+    for (const [name, input] of this.limits) input.value = goal?.limits[name] ?? "";
+    byId("limits-part").open ||= Boolean(goal?.against) || [...this.limits.values()].some((input) => input.value);
     this.explain(goal?.against ?? "");
   }
 
@@ -38,19 +55,20 @@ class GoalForm {
   }
 
   values() {
-    const { objective, seconds, against } = this.fields, given = this.limits.filter((input) => input.value !== "");
-    const limits = Object.fromEntries(given.map((input) => [input.name.slice("limit:".length), input.valueAsNumber]));
+    const { objective, seconds, against } = this.fields, given = [...this.limits].filter(([, input]) => input.value !== "");
+    const limits = Object.fromEntries(given.map(([name, input]) => [name, input.valueAsNumber]));
     return { objective: objective.value, limits, seconds: seconds.valueAsNumber, against: against.value || null };
   }
 }
 
-/** A moment that has been typed stays, unless it lies outside this plan. */
+/** A moment that has been typed stays, unless it is before the plan's Now or was meant for a plan with another start. */
 function fillCalendarForms(plan) {
-  const downtime = byId("downtime").elements, [now, end] = [plan.now, ROOM_AFTER * plan.end].map((time) => plan.time.forInput(time));
-  offer(downtime.machine, [...asChoices(plan.lanes), ["", "All machines"]], downtime.machine.value || plan.lanes[0]);
+  const downtime = byId("downtime").elements, now = plan.time.forInput(plan.now), { dataset } = byId("changes");
+  offer(downtime.machine, [...asChoices(plan.lanes), ["", "All machines"]], downtime.machine.options.length ? downtime.machine.value : plan.lanes[0]);
   for (const input of [downtime.start, downtime.end, byId("replan").elements.now]) {
-    if (input.value < now || input.value > end) input.value = now;
+    if (input.value < now || dataset.start !== plan.clock.start) input.value = now;
   }
+  dataset.start = plan.clock.start;
 }
 
 /** Moving and pinning without a mouse, and to the minute. */

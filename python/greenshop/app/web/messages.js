@@ -10,9 +10,22 @@ function byPlace(rows) {
   return element("div.rows", { tabIndex: 0 }, table(["Sheet", "Cell", "What is wrong"], cells), more);
 }
 
-function faultsOf(faults) {
-  const advice = faults.some((fault) => fault.cell) && element("b", {}, `${counted(faults.length, "fault")}. Mend the workbook, save it, and drop it here again.`);
-  return faults.length > 0 && element("div.message.fault", {}, advice, byPlace(faults));
+/** Some faults hide others, so their count is never final. `refused` names a workbook that was not opened. */
+function faultsOf(faults, refused, inHand) {
+  const stillOpen = inHand && ` The earlier workbook, ${inHand}, is still open below.`;
+  const heading = refused && element("p", {}, element("b", {}, `${refused} was not opened.`), stillOpen);
+  const isAboutCells = faults.some((fault) => fault.cell) || (refused && faults.some((fault) => fault.sheet || /sheet/.test(fault.message)));
+  const advice = isAboutCells && element("p", {}, element("b", {}, `${counted(faults.length, "fault")} so far;`), " more may follow. Mend the workbook, save it, and drop it here again.");
+  return (faults.length > 0 || heading) && element("div.message.fault", {}, heading, advice, byPlace(faults));
+}
+
+function questionOf({ text, yes }, agree, cancel) {
+  return element("div.message.question", {}, element("p", {}, text), button(yes, agree), button("Cancel", cancel));
+}
+
+function sizeInWords(bytes) {
+  const [unit, size] = [["GB", 1e9], ["MB", 1e6]].find(([, least]) => bytes >= least) ?? ["kB", 1e3];
+  return `${written(Number((bytes / size).toFixed(bytes < 10 * size ? 1 : 0)))} ${unit}`;
 }
 
 function messagesOf(book) {
@@ -23,7 +36,11 @@ function messagesOf(book) {
   ];
 }
 
-function progressOf({ objective, value, bound, seconds, limit, stopping }) {
+function progressOf({ objective, value, bound, seconds, limit, modelBytes, stopping }) {
+  if (modelBytes !== null) {
+    const sofar = modelBytes > 0 && ` · ${sizeInWords(modelBytes)} so far`;
+    return [element("b", {}, stopping ? "Stopping" : "Preparing the model"), sofar, ` · ${Math.floor(seconds)} s`];
+  }
   const best = value === null ? "Looking for a first plan" : `Best ${objective} so far: ${written(value)}`;
   const least = bound !== null && `no plan can be below ${written(bound)}`;
   return [element("b", {}, stopping ? "Stopping" : best), [least, `${Math.floor(seconds)} of ${written(limit)} s`].filter(Boolean).map((part) => ` · ${part}`).join("")];

@@ -3,37 +3,40 @@
 
 const KEY = new URLSearchParams(location.search).get("key");
 
-/** What greenshop refused, as rows of sheet, cell and message. */
+/** What greenshop refused, as rows of sheet, cell and message. Or else it has a `question` to ask first. */
 class Refusal extends Error {
-  constructor(...faults) {
+  constructor(faults, question = null) {
     super("refused");
     this.faults = faults.map((fault) => (typeof fault === "string" ? { message: fault } : fault));
+    this.question = question;
   }
 }
 
-async function ask(path, query = {}, options = {}) {
-  const response = await fetch(`${path}?${new URLSearchParams({ ...query, key: KEY })}`, options).catch(() => null);
+/** `answers` are the topics of the questions to which the user has said yes. */
+function addressOf(path, query = {}, answers = []) {
+  return `${path}?${new URLSearchParams([...Object.entries(query), ...answers.map((topic) => ["yes", topic]), ["key", KEY]])}`;
+}
+
+async function ask(address, options = {}) {
+  const response = await fetch(address, options).catch(() => null);
   if (!response || response.status === 403) {
-    throw new Refusal("greenshop has ended. Start it again with “greenshop app”, and use the address that it prints.");
+    throw new Refusal(["greenshop has ended. Start it again with “greenshop app”, and use the address that it prints."]);
   }
   if (response.ok) return response;
   const answer = await response.json().catch(() => ({ faults: [`greenshop refused that: ${response.statusText}.`] }));
-  throw new Refusal(...answer.faults);
+  throw new Refusal(answer.faults ?? [], answer.question);
 }
 
 /** If the answer is a file, the browser saves it. */
-async function perform(action, values = {}) {
+async function perform(action, values, answers) {
   const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(values) };
-  const response = await ask(`do/${action}`, {}, options);
+  const response = await ask(addressOf(`do/${action}`, {}, answers), options);
   if (!response.headers.has("X-Name")) return;
   const href = URL.createObjectURL(await response.blob());
-  element("a", { href, download: JSON.parse(response.headers.get("X-Name")) }).click();
+  saveFile(href, JSON.parse(response.headers.get("X-Name")));
   setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
-async function upload(kind, file, mostBytes, query = {}) {
-  if (file.size >= mostBytes) throw new Refusal(`${file.name} is too large: the limit is ${mostBytes / 1e6} MB.`);
-  const body = await file.arrayBuffer().catch(() => null);
-  if (!body) throw new Refusal(`${file.name} cannot be read. Is it a folder, or still being saved?`);
-  await ask(`upload/${kind}`, { ...query, name: file.name }, { method: "POST", body });
+function saveFile(href, name) {
+  element("a", { href, download: name }).click();
 }

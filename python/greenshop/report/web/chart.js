@@ -4,7 +4,6 @@
 const LABEL_WIDTH = 132, ALL_LANES_HEIGHT = 260, TALLEST_CHART = 6000;
 const LEAST_LANE = 20, MOST_LANE = 44, NARROWEST_DETAILED_BAR = 3;
 const DIMMED = 0.22, ROOM_AFTER = 1.5, DEEPEST_ZOOM = 1e-5, SETTLE_MILLISECONDS = 600, MOST_NAMES = 500;
-const pen = Object.assign(document.createElement("canvas").getContext("2d"), { font: `11px ${FONT}` });
 
 class Chart {
   /** It serves every plan with the same `Chart.shapeOf`. */
@@ -53,9 +52,8 @@ class Chart {
 
   addElements() {
     const { plan, laneHeight } = this, every = Math.ceil(14 / laneHeight);
-    const shared = plan.lanes.some((name) => name.length > 17) ? sharedStart(plan.lanes) : "";
-    const names = plan.lanes.filter((_, lane) => lane % every === 0).map((name) => {
-      const label = element("div", { title: name }, shared ? `…${name.slice(shared.length)}` : name);
+    const names = [...laneLabelsOf(plan.lanes).entries()].filter(([lane]) => lane % every === 0).map(([lane, text]) => {
+      const label = element("div", { title: plan.lanes[lane] }, text);
       label.style.height = label.style.lineHeight = `${every * laneHeight}px`;
       return label;
     });
@@ -91,7 +89,6 @@ class Chart {
     if (width === this.width || matchMedia("print").matches) return;
     this.width = this.plot.width = this.ruler.plot.width = width;
     for (const panel of this.panels) panel.plot.width = width + LABEL_WIDTH;
-    this.element.style.setProperty("--width", width + LABEL_WIDTH);
     this.redraw();
   }
 
@@ -150,7 +147,7 @@ class Chart {
     this.scroller.scrollTop = clamp(scrollTop, top + this.laneHeight - clientHeight, top);
   }
 
-  /** At first only the lanes in sight are drawn. The rest follow once all is still, so that all can be printed. */
+  /** At first only the lanes in sight are drawn. The rest follow once all is still. */
   redraw() {
     cancelAnimationFrame(this.frame);
     clearTimeout(this.settling);
@@ -174,7 +171,7 @@ class Chart {
         const box = this.boxOf(bar, look, from, to, strength), pixels = (box.right - box.left) / this.timePerPixel;
         if (pixels <= 0 || (bar.kind !== "process" && pixels < 1)) continue;
         boxes[look].push(box);
-        const text = bar.kind === "process" && bar.job && this.nameWithin(bar.job, pixels);
+        const text = bar.kind === "process" && bar.job && pixels >= 10 && this.laneHeight >= 12 && labelWithin(bar.job, pixels);
         if (text) names.push({ x: (box.left + box.right) / 2, y: bar.lane + 0.5, text, text_alpha: Math.max(strength, 0.4) });
       }
     }
@@ -197,23 +194,13 @@ class Chart {
     const least = bar.kind !== "process" ? 0 : (name === "work" || name === "begun" ? 1 : 2) * this.timePerPixel;
     const left = Math.max(from, this.times.start - margin), right = Math.min(Math.max(to, from + least), this.times.end + margin);
     const isDetailed = name === "broken" || right - left > NARROWEST_DETAILED_BAR * this.timePerPixel;
-    const isTinted = name === "work" && !this.plan.hasDueDates;
-    const ownColour = isTinted ? TINTS[bar.job.number % TINTS.length] : look.fill;
     // Too thin for a pattern, a late bar stands out by being dark and tall.
     const isThinAndLate = name === "late" && !isDetailed, height = isThinAndLate ? 1 : look.height;
     return {
       left, right, top: middle - height / 2, bottom: middle + height / 2,
-      fill_color: isThinAndLate ? "#a85400" : ownColour, fill_alpha: strength, line_alpha: strength * isDetailed,
+      fill_color: isThinAndLate ? "#a85400" : colourOf(this.plan, bar, name), fill_alpha: strength, line_alpha: strength * isDetailed,
       isHatched: isDetailed && strength === 1,
     };
-  }
-
-  /** The whole name, or what tells it from the others, or nothing. A late one has a "!". */
-  nameWithin(job, pixels) {
-    if (pixels < 10 || this.laneHeight < 12) return null;
-    const rest = job.name.slice(this.plan.sharedStart.length), mark = job.late ? "! " : "";
-    job.labels ??= [job.name, `…${rest}`, rest].map((name) => mark + name.replace(/\s+/g, " ")).map((text) => [text, pen.measureText(text).width + 4]);
-    return job.labels.find(([, width]) => width <= pixels)?.[0] ?? mark.trim();
   }
 
   drawFocus() {

@@ -75,23 +75,26 @@ function routeOf(plan, current, select) {
   return [
     element("header", {},
       element("b", {}, job.name),
-      due && element(job.late ? "span.badge.late" : "span.badge", {}, plan.punctuality(job)),
-      element("span.facts", {}, capitalised([`done ${plan.time.moment(job.done)}`, due, ...facts].filter(Boolean).join(" · "))),
+      (due || job.done === null) && element(job.late ? "span.badge.late" : "span.badge", {}, plan.punctuality(job)),
+      element("span.facts", {}, capitalised([job.done !== null && `done ${plan.time.moment(job.done)}`, due, ...facts].filter(Boolean).join(" · "))),
       button("Close", () => select(null))),
     element("ol", {}, steps),
   ];
 }
 
-/** Late ones first. */
+/** Those that are not planned come first, and then the late ones. */
 function jobListOf(plan, jobs, select, most = JOBS_AT_FIRST) {
-  const { time, hasDueDates } = plan, sorted = [...jobs].sort((one, other) => other.late - one.late);
+  const { time, hasDueDates } = plan, isUnplanned = (job) => job.done === null;
+  const sorted = [...jobs].sort((one, other) => isUnplanned(other) - isUnplanned(one) || other.late - one.late);
+  const hasStatus = hasDueDates || jobs.some(isUnplanned), moment = (value) => element("span.moment", {}, value === null ? "" : time.moment(value));
   const facts = [...new Set(jobs.flatMap((job) => Object.keys(job.facts)))];
-  const header = [plan.jobWord, ...facts, "starts", "done", ...(hasDueDates ? ["due", "status"] : [])].map(capitalised);
+  const header = [plan.jobWord, ...facts, "starts", "done", ...(hasDueDates ? ["due"] : []), ...(hasStatus ? ["status"] : [])].map(capitalised);
   const rows = sorted.slice(0, most).map((job) => [
-    button(job.name, () => select(job.route[0]), "button.link"),
+    job.route.length ? button(job.name, () => select(job.route[0]), "button.link") : job.name,
     ...facts.map((name) => written(job.facts[name])),
-    job.route.length ? time.moment(job.route[0].start) : "", time.moment(job.done),
-    ...(hasDueDates ? [job.due === null ? "" : time.moment(job.due), element(job.late ? "span.badge.late" : "span", {}, plan.punctuality(job))] : []),
+    moment(job.route[0]?.start ?? null), moment(job.done),
+    ...(hasDueDates ? [moment(job.due)] : []),
+    ...(hasStatus ? [element(job.late || isUnplanned(job) ? "span.badge.late" : "span.moment", {}, plan.punctuality(job))] : []),
   ]);
   const list = element("div", {}, element("h2", {}, capitalised(counted(jobs.length, plan.jobWord))), table(header, rows));
   const showAll = () => list.replaceWith(jobListOf(plan, jobs, select, Infinity));

@@ -26,6 +26,10 @@ function lookOf(bar) {
   return bar.job.late ? "late" : bar.state === "begun" ? "begun" : "work";
 }
 
+function colourOf(plan, bar, look) {
+  return look === "work" && !plan.hasDueDates ? TINTS[bar.job.number % TINTS.length] : LOOKS[look].fill;
+}
+
 function legendOf(plan) {
   const used = new Set([...plan.bars.map(lookOf), ...plan.shades.filter((shade) => shade.start < plan.end).map((shade) => shade.kind)]);
   const stripes = { "/": [135], "\\": [45], x: [45, 135], "+": [0, 90] };

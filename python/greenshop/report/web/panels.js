@@ -48,6 +48,15 @@ class Ruler {
   }
 }
 
+/** A limit far above the power would flatten it, so the scale leaves that out. */
+function scaleOf(panel, planEnd) {
+  const during = (series) => series.values.filter((value, at) => value !== null && series.times[at] <= planEnd);
+  const extreme = (pick, values) => values.reduce((best, value) => pick(best, value), 0);
+  const values = during(panel.series[0]), most = extreme(Math.max, values);
+  const limits = panel.series.filter(isALimit).flatMap(during).filter((limit) => limit <= 5 * most);
+  return { start: 1.1 * extreme(Math.min, values), end: 1.1 * extreme(Math.max, [most, ...limits]) || 1 };
+}
+
 class Panel {
   constructor(labelWidth) {
     const borders = { min_border_left: labelWidth, min_border_top: 8, min_border_bottom: 6 };
@@ -62,13 +71,8 @@ class Panel {
     };
   }
 
-  /** A limit far above the power would flatten it, so the scale leaves that out. */
   show(panel, planEnd, end) {
-    const during = (series) => series.values.filter((value, at) => value !== null && series.times[at] <= planEnd);
-    const extreme = (pick, values) => values.reduce((best, value) => pick(best, value), 0);
-    const values = during(panel.series[0]), most = extreme(Math.max, values);
-    const limits = panel.series.filter(isALimit).flatMap(during).filter((limit) => limit <= 5 * most);
-    this.plot.y_range.setv({ start: 1.1 * extreme(Math.min, values), end: 1.1 * extreme(Math.max, [most, ...limits]) || 1 });
+    this.plot.y_range.setv(scaleOf(panel, planEnd));
     for (const { look, times, values: levels } of panel.series) {
       const corners = times.flatMap((x, at) => [x, times[at + 1] ?? end].map((time) => ({ x: time, y: levels[at] ?? NaN })));
       this.setters[look](look === "area" ? [{ x: times[0], y: 0 }, ...corners, { x: end, y: 0 }] : corners);

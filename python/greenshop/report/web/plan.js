@@ -17,7 +17,8 @@ class Plan {
     for (const { bar, message } of this.broken) if (bar) bar.broken ??= message;
     this.end = this.bars.reduce((end, bar) => Math.max(end, bar.end), 0) || 1;
     this.hasDueDates = this.jobs.some((job) => job.due !== null);
-    this.sharedStart = sharedStart(this.jobs.map((job) => job.name));
+    const endings = endingsOf(this.jobs.map((job) => job.name));
+    for (const job of this.jobs) job.ending = endings.get(job.name);
   }
 
   find(jobName, operation) {
@@ -57,6 +58,7 @@ class Plan {
   }
 
   punctuality(job) {
+    if (job.done === null) return "Not planned yet";
     if (job.due === null) return "";
     return job.late ? `Late by ${this.time.length(job.late)}` : "On time";
   }

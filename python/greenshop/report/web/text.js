@@ -4,7 +4,12 @@
 /** `spec` is a tag with classes, such as "p.note". A child that is not an element becomes text. */
 function element(spec, properties = {}, ...children) {
   const [tag, ...classes] = spec.split(".");
-  const made = Object.assign(document.createElement(tag), properties);
+  const made = document.createElement(tag);
+  for (const [name, value] of Object.entries(properties)) {
+    // As a property, a handler that happens to return false would cancel the key or the click.
+    if (name.startsWith("on")) made.addEventListener(name.slice("on".length), value);
+    else made[name] = value;
+  }
   made.classList.add(...classes);
   fill(made, ...children);
   return made;
@@ -41,13 +46,4 @@ function capitalised(text) {
 
 function clamp(value, low, high) {
   return Math.min(Math.max(value, low), high);
-}
-
-/** The longest beginning that all share. */
-function sharedStart(names) {
-  let start = names.length > 1 ? names[0] : "";
-  for (const name of names) {
-    while (!name.startsWith(start) || (start && name === start)) start = start.slice(0, -1);
-  }
-  return start;
 }

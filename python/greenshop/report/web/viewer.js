@@ -6,12 +6,26 @@ class Viewer {
   constructor(root, { showsWarnings = false, editor = null } = {}) {
     Bokeh.logger.set_level("warn");
     Object.assign(this, { root, showsWarnings, editor, tooltip: new Tooltip(), pointNumber: null, chosen: null });
-    const parts = ["alerts", "front-holder", "figures", "legend", "chart-holder", "route", "notes", "jobs"];
+    const parts = ["alerts", "front-holder", "figures", "legend", "chart-holder", "paper", "route", "notes", "jobs"];
     this.parts = Object.fromEntries(parts.map((name) => [name, element(`div.${name}`)]));
     const { alerts, figures, legend, route, notes, jobs } = this.parts;
     const help = element("p.help", {}, "Drag the ruler or the background to pan; Ctrl and the wheel to zoom. Keys in the chart: arrows, Enter, + and −, 0 to fit, Shift and arrows to pan.");
-    fill(root, alerts, figures, this.parts["front-holder"], this.toolbar(legend), this.parts["chart-holder"], help, notes, jobs, route, this.tooltip.element);
+    fill(root, alerts, figures, this.parts["front-holder"], this.toolbar(legend), this.parts["chart-holder"], this.parts.paper, help, notes, jobs, route, this.tooltip.element);
     root.classList.add("viewer");
+    addEventListener("beforeprint", () => this.plan && this.layOutForPaper());
+    addEventListener("afterprint", () => this.plan && this.layOutForTheScreen());
+  }
+
+  /** Paper can be neither scrolled nor clicked, so it gets a chart of its own, every job and every remark. */
+  layOutForPaper() {
+    fill(this.parts.paper, sheetsOf(this.chart));
+    fill(this.parts.jobs, jobListOf(this.plan, this.matches, () => {}, Infinity));
+    for (const remarks of this.root.querySelectorAll("details")) remarks.open = true;
+  }
+
+  layOutForTheScreen() {
+    fill(this.parts.paper);
+    this.filter();
   }
 
   toolbar(legend) {
@@ -55,7 +69,8 @@ class Viewer {
     fill(parts.figures, plan.broken.length ? brokenRulesOf(plan, select) : figuresOf(plan));
     fill(parts.legend, legendOf(plan));
     fill(parts.alerts, this.showsWarnings && remarksOf("warning", plan.warnings));
-    fill(parts.notes, remarksOf("note", plan.notes));
+    const onOwnColumns = this.showsWarnings && plan.ownColumns.length > 0 && `Your own columns are kept as they are, and do not affect the plan: ${plan.ownColumns.map((name) => `"${name}"`).join(", ")}.`;
+    fill(parts.notes, remarksOf("note", [...plan.notes, onOwnColumns].filter(Boolean)));
     const chosen = this.chosen && plan.find(this.chosen.job.name, this.chosen.operation);
     this.filter();
     this.select(chosen);
@@ -75,8 +90,8 @@ class Viewer {
   }
 
   nextMatch() {
-    const next = (this.matches.indexOf(this.chosen?.job) + 1) % this.matches.length;
-    this.select(this.matches[next]?.route[0], true);
+    const planned = this.matches.filter((job) => job.route.length);
+    this.select(planned[(planned.indexOf(this.chosen?.job) + 1) % planned.length]?.route[0], true);
   }
 
   /** Shows the route of the bar's job, or with no bar none. */
