@@ -1,74 +1,35 @@
-"""The ways in which price files tell their zone, the meaning of their times and their unit.
+"""The ways in which price files tell their zone, the meaning of their times and their unit."""
 
-In most of these files, the hour that begins at h o'clock at the plant costs 100 + h per MWh.
-"""
-
-import re
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import datetime
+from functools import partial
 
 import pytest
 
 import greenshop
-from gams_models.plant.clock import Clock
-from greenshop.problems.plant.prices.downloads import read_download
-from greenshop.problems.plant.prices.quotes import Hints
-from support.cases import DATA, called, near, write_book
-from support.plants import plant
-
-BERLIN, LONDON, HELSINKI = "Europe/Berlin", "Europe/London", "Europe/Helsinki"
-CHICAGO, NEW_YORK, SYDNEY = "America/Chicago", "America/New_York", "Australia/Sydney"
-WINTER, SUMMER = datetime(2027, 1, 11), datetime(2027, 7, 13)
-HOUR = timedelta(hours=1)
-ISO = "{t:%Y-%m-%d %H:%M},{p}"
-DAY_PRICES = [(100 + hour) / 1000 for hour in range(24)]
-
-
-def kiln(folder, zone=BERLIN, start=WINTER, hours=24):
-    """It draws 1,000 kWh from 06:00."""
-    return plant(
-        {"start": start, "time_zone": zone, "end": hours},
-        Machines=[{"machine": "Kiln"}],
-        Orders=[{"order": "A"}],
-        Routings=[{"product": "A", "operation": 1, "machine": "Kiln", "duration": 1, "power": 1000}],
-        Fixed=[{"order": "A", "operation": 1, "machine": "Kiln", "start": start + 6 * HOUR}],
-    ).save(folder / "kiln.xlsx")
-
-
-def hourly(written):
-    data = greenshop.read_instance(written.path)._data
-    return data.timeline.price[: data.end].tolist()
-
-
-def day(header, line=ISO, shift=0, start=WINTER):
-    """A day whose file is `shift` hours ahead of the plant. In a line, t and e are an hour's beginning and its end."""
-    times = [start + (hour + shift) * HOUR for hour in range(24)]
-    lines = [
-        line.format(t=t, e=t + HOUR, h=t.hour, n=t.hour + 1, p=100 + hour, c=(100 + hour) / 10, w=(100 + hour) / 1000)
-        for hour, t in enumerate(times)
-    ]
-    return "\n".join([header, *lines])
+from support.cases import DATA, near
+from support.price_files import (
+    BERLIN,
+    CHICAGO,
+    DAY_PRICES,
+    HELSINKI,
+    HOUR,
+    ISO,
+    LONDON,
+    NEW_YORK,
+    SUMMER,
+    SYDNEY,
+    WINTER,
+    by_hour,
+    day,
+    hourly,
+    in_turn,
+    kiln,
+)
 
 
 @pytest.fixture
 def read(tmp_path):
-    """A file's prices by their hours after the plan's start. It leaves out the workbook, which takes far longer."""
-
-    def by_hour(text, plant_zone=BERLIN, start=WINTER, name="download.csv", **options):
-        if text is not None:
-            (tmp_path / name).write_text(text, encoding="utf-8")
-        clock = Clock(start, plant_zone, 3600, 3600)
-        download, prices = read_download(tmp_path / name, Hints(**options), clock), {}
-        for quote in download.quotes:
-            begins = quote.begins.replace(tzinfo=quote.begins.tzinfo or download.zone or clock.zone)
-            begins = begins.replace(fold=1) if clock.seconds(begins) / 3600 in prices else begins
-            prices[clock.seconds(begins) / 3600] = quote.price
-        return prices
-
-    return by_hour
-
-
-def in_turn(prices, step=1):
-    return pytest.approx({at * step: price for at, price in enumerate(prices)})
+    return partial(by_hour, tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -99,7 +60,10 @@ def test_the_kilns_hour_costs_106(name, zone, column, tmp_path):
 @pytest.mark.parametrize(
     ("text", "zone"),
     [
-        *((day(f"{title},EUR/MWh", shift=-1), BERLIN) for title in ("UTCTime", "timeutc", "Zeit [GMT]", "time (Z)")),
+        *(
+            (day(f"{title},EUR/MWh", shift=-1), BERLIN)
+            for title in ("UTCdatetime", "timeutc", "Zeit [GMT]", "time (Z)")
+        ),
         *(
             (day(f"{remark}\ntime,EUR/MWh", shift=-1), BERLIN)
             for remark in ("Time zone,UTC", "# timezone: Etc/UTC", "Times are Greenwich Mean Time", "UTC")
@@ -144,6 +108,9 @@ def test_a_zone_is_read_wherever_it_is_named(text, zone, read):
         (day("Time zone: Romance\ntime,EUR/MWh", shift=1), LONDON, WINTER, "europe/paris"),
         (day("time,EUR/MWh,time zone", ISO + ",Romance", 1), LONDON, WINTER, "CET"),
         (day("Created 2027-01-10 12:00 UTC\ntime,EUR/MWh"), BERLIN, WINTER, "local"),
+        (day("All times are Finnish time\ntime,EUR/MWh"), BERLIN, WINTER, BERLIN),
+        (day("Times: JST\ntime,EUR/MWh"), BERLIN, WINTER, BERLIN),
+        (day("time_msk,EUR/MWh"), BERLIN, WINTER, BERLIN),
         (day("Nord Pool prices\ntime,EUR/MWh", shift=-1), HELSINKI, WINTER, BERLIN),
         (day("time,EUR/MWh", shift=-1), BERLIN, WINTER, "UTC"),
         (day("time (EST),$/MWh", start=SUMMER), CHICAGO, SUMMER, "EST"),
@@ -175,6 +142,11 @@ def test_a_doubtful_zone_is_asked_for(text, plant_zone, start, zone, read):
         day("date,from,to,EUR/MWh", "{t:%d.%m.%y},{t:%H:%M},{e:%H:%M},{p}"),
         day("time,EUR/MWh", "{t:%Y-%m-%d %H:%M}-{e:%H:%M},{p}"),
         day("time,EUR/MWh", "{t:%Y-%m-%dT%H:%M}+01:00/{e:%Y-%m-%dT%H:%M}+01:00,{p}"),
+        day("time,EUR/MWh", "{t:%Y-%m-%d %H:%M} -{e:%H:%M},{p}"),
+        day("time,EUR/MWh", "{t:%Y-%m-%d %H}-{e:%H},{p}"),
+        day("time,EUR/MWh", "{t:%Y-%m-%d %I%p}-{e:%I%p},{p}"),
+        day("time,EUR/MWh", "{t:%d.%m.%Y - %H:%M},{p}"),
+        day("time,North\nhour ending,EUR/MWh", shift=1),
         day("hour,EUR/MWh", "{n},{p}"),
         day("hour ending,EUR/MWh", "{n}:00,{p}"),
         "EUR/MWh\ndate,{}\n2027-01-11,{}".format(*(",".join(map(str, range(at, at + 24))) for at in (1, 100))),
@@ -238,6 +210,8 @@ def test_ends_and_numbers_when_the_clocks_change(zone, start, title, labels, ord
             )
         ),
         *((f"time;{title}", "25") for title in ("CT LMP ($/MWh)", "Zone C (EUR/MWh)", "eur_per_megawatt_hour")),
+        ("time;ct(EUR)/kWh", "2.5"),
+        ("time;C$/kWh", "0.025"),
         ("time;Zone P price (EUR/kWh)", "0.025"),
         ("All prices in ct/kWh\ntime;price", "2,5"),
         ("Prices are in cents\ntime;price per kWh", "2.5"),
@@ -289,6 +263,7 @@ def test_one_area_of_several(read):
     ("text", "options", "message"),
     [
         (day("time,EUR/MWh"), {"zone": "Mars"}, '"Mars" is not known'),
+        (day("Settlement date,$/MWh", shift=4), {}, "end of an interval.*--ending"),
         (day("time,EUR/MWh"), {"unit": "EUR"}, '"EUR" is not known'),
         (day("time,EUR/MWh"), {"decimal": "dash"}, '"dash" is not known'),
         (day("time,EUR/MWh"), {"series": "DK1"}, 'no line has a cell "DK1"'),
@@ -304,95 +279,3 @@ def test_one_area_of_several(read):
 def test_what_cannot_be_is_refused(text, options, message, read):
     with pytest.raises(greenshop.InputError, match=message):
         read(text, **options)
-
-
-def test_prices_from_a_workbook(read, tmp_path):
-    stamped = [["time", "EUR/MWh"], *([WINTER + (hour - 1) * HOUR, 100 + hour] for hour in range(24))]
-    write_book(
-        tmp_path / "one.xlsx", {"About": [["All times in UTC"]], "Data": [[], *([None, *row] for row in stamped)]}
-    )
-    assert read(None, name="one.xlsx") == in_turn(DAY_PRICES)
-    ends = [*map(time, range(1, 24)), timedelta(days=1)]
-    parted = [["day", "until", "EUR/kWh"], *([date(2027, 1, 11), *row] for row in zip(ends, DAY_PRICES, strict=True))]
-    write_book(tmp_path / "two.xlsx", {"North": stamped, "South": parted})
-    with pytest.raises(greenshop.InputError, match='--sheet with one of these: "North", "South"'):
-        read(None, name="two.xlsx")
-    assert read(None, name="two.xlsx", sheet="south") == in_turn(DAY_PRICES)
-
-
-def series(points, curve="A03", resolution="PT60M", start="2027-01-10T23:00Z", end="2027-01-11T23:00Z", sequence=1):
-    tag = "classificationSequence_AttributeInstanceComponent.position"
-    listed = (f"<Point><position>{at}</position><price.amount>{p}</price.amount></Point>" for at, p in points.items())
-    return (
-        "<TimeSeries><currency_Unit.name>EUR</currency_Unit.name><price_Measure_Unit.name>MWH</price_Measure_Unit.name>"
-        f"<{tag}>{sequence}</{tag}><curveType>{curve}</curveType><Period><timeInterval><start>{start}</start>"
-        f"<end>{end}</end></timeInterval><resolution>{resolution}</resolution>{''.join(listed)}</Period></TimeSeries>"
-    )
-
-
-def document(*content):
-    space = "urn:iec62325.351:tc57wg16:451-3:publicationdocument:7:3"
-    root = f'<Publication_MarketDocument xmlns="{space}">{"".join(content)}</Publication_MarketDocument>'
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{root}'
-
-
-@pytest.mark.parametrize("curve", ["A03", "A01"])
-def test_entsoes_points_hold_until_the_next_and_only_a01_has_gaps(curve, tmp_path):
-    second_day = series({1: 10, 2: 30, 5: -5}, curve, "PT15M", "2027-01-11T23:00Z", "2027-01-12T23:00Z")
-    (tmp_path / "a44.xml").write_text(document(second_day, series({1: 100, 7: 106, 9: 108}, curve)))
-    written = greenshop.prices(kiln(tmp_path, hours=26), tmp_path / "a44.xml", tmp_path / "p.xlsx")
-    assert hourly(written)[:25] == near([0.1] * 6 + [0.106] * 2 + [0.108] * 16 + [(10 + 3 * 30) / 4000])
-    assert bool(re.search("gaps.*last day is repeated", " ".join(written.notes))) == (curve == "A01")
-
-
-def test_entsoes_series_for_the_same_time_need_a_choice(read):
-    text = document(series({1: 100}), series({1: 200}, sequence=2))
-    with pytest.raises(greenshop.InputError, match=r'--series.*"sequence 1 PT60M EUR", "sequence 2'):
-        read(text)
-    assert read(text, series="sequence 2") == in_turn([0.2])
-
-
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ('<!DOCTYPE a [<!ENTITY b "100">]><a>&b;</a>', "DOCTYPE"),
-        (document(series({1: 100}))[:-9], "damaged"),
-        (document("<Reason><text>No matching data found</text></Reason>"), "No matching data"),
-        (document(series({25: 100})), 'time series 1: the position "25"'),
-        (document(series({1: "NaN"})), "position 1: the price"),
-        (document(series({1: 100}, "A05")), "curve type is A05"),
-        (document(series({1: 100}, resolution="PT0M")), "resolution"),
-        (document(series({1: 100}, start="soon")), '"soon"'),
-        (document(series({1: 100})).replace("MWH", "MAW"), "--unit"),
-    ],
-    ids=lambda value: value[-20:],
-)
-def test_bad_xml_is_refused(text, message, read):
-    with pytest.raises(greenshop.InputError, match=message):
-        read(text)
-
-
-def test_a_missing_day_is_said_and_has_the_price_before_it(tmp_path):
-    (tmp_path / "gap.csv").write_text(day("time,EUR/MWh") + day("", start=WINTER + 48 * HOUR))
-    written = greenshop.prices(kiln(tmp_path, hours=72), tmp_path / "gap.csv", tmp_path / "p.xlsx")
-    assert hourly(written) == near(DAY_PRICES + [0.123] * 24 + DAY_PRICES)
-    assert "a gap from 2027-01-12 00:00 to 2027-01-13 00:00" in " ".join(written.notes)
-
-
-def test_the_rows_are_shown_as_they_were_understood(tmp_path):
-    (tmp_path / "bare.csv").write_text(day("time;price", "{e:%m/%d/%Y %H:%M};{c:.3f}", -1).replace(".", ","))
-    options = ("--zone", "UTC", "--unit", "ct/kWh", "--ending", "--month-first", "--decimal", "comma")
-    finished = called("prices", kiln(tmp_path), "bare.csv", "-o", "p.xlsx", *options, cwd=tmp_path)
-    assert "in UTC, as when each price ends. Its prices were read in hundredths" in finished.stdout
-    assert re.search(r"2027-01-11 01:00:00\+01:00 +0.101 +01/11/2027 01:00, 10,100", finished.stdout)
-    written = greenshop.prices(tmp_path / "kiln.xlsx", DATA / "prices" / "utc-in-one-word.csv", tmp_path / "q.xlsx")
-    assert [(row["from"].hour, row["price"]) for row in written.sample] == [
-        (0, 0.1),
-        (1, 0.101),
-        (2, 0.102),
-        (23, 0.123),
-    ]
-    assert (written.sample[0]["from"], written.sample[0]["written"]) == (
-        datetime(2027, 1, 10, 23, tzinfo=UTC),
-        "2027-01-10 23:00, 100",
-    )

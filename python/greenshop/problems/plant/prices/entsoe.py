@@ -45,9 +45,8 @@ def read_entsoe(source: str, text: str, hints: Hints) -> Download:
     names = _chosen(source, groups, hints.series or hints.column)
     quotes = sorted((quote for name in names for quote in groups[name]), key=lambda quote: quote.begins)
     reading = f"The file's times were read in UTC, as when each price begins. {money.said(units[names[0]])}"
-    notes = ["ENTSO-E's XML gives its own times, which --zone and --ending do not change."]
-    zone_notes = tuple(notes) if hints.zone or hints.ending else ()
-    return Download(quotes, None, "; ".join(names), reading, zone_notes)
+    note = "ENTSO-E's XML gives its own times, which --zone and --ending do not change."
+    return Download(quotes, None, "; ".join(names), reading, (note,) if hints.zone or hints.ending else ())
 
 
 def _text(element: Element, path: str) -> str:

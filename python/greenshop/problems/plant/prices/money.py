@@ -64,6 +64,7 @@ class Amounts(NamedTuple):
 def unit_in(text: str) -> Unit:
     """The unit in a title such as "Zone C price (EUR/kWh)", where the C is no cent."""
     text = re.sub(r"(?i)[kmg]wh", lambda found: f" {found[0].lower()} ", text).replace("GBp", "pence")
+    text = re.sub(r"\b[cC]t\b|hundredths?", "cent", text.replace("C$", "$"))  # CT is Connecticut, and C$ Canada's
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[A-Z]{2})(?=Per)|_", " ", text).casefold()
     text = re.sub(r"\b(c|ct)\.?([€$])|([€$])-?(c|ct)\b|\b(eur|usd)[ -]?(ct|c)\b", " cent ", text)
     energies = list(_ENERGY.finditer(text))

@@ -27,6 +27,7 @@ _PROVIDERS = (
     Provider(r"\bLBMP\b", "America/New_York", is_certain=False, day_first=False),  # NYISO
     Provider(r"Settlement ?Point", "America/Chicago", is_certain=False, day_first=False, unit="$/MWh"),  # ERCOT
     Provider(r"Settlement ?Period", "Europe/London", is_certain=False),  # Elexon
+    Provider(r"\bSETTLEMENTDATE\b|\bRRP\b", "Australia/Brisbane", is_certain=False),
 )
 # These exchanges publish in Central European time, even for Finland and Portugal.
 _EXCHANGES = Provider(r"Nord ?Pool|Elspot|\bEPEX|\bOMIE\b|\bSMARD\b|ENTSO-?E", "Europe/Berlin", is_certain=False)

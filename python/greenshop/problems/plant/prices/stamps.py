@@ -13,7 +13,8 @@ from greenshop.workbook import moments
 from greenshop.workbook.cells import BadCell
 
 _FROM_TO = re.compile(r" (?:-|to|bis) | ?[–—] ?|/(?=\d{4}-\d\d-\d\dT)|(?<=:\d\d)-(?=\d+[./-]\d+[./-]|\d\d?:\d\d:\d\d)")
-_JOINED = re.compile(r"(\d\d?:\d\d(?::\d\d)?)-(\d\d?):(\d\d)(?=$| )")  # 06:00-07:00; but an offset looks the same
+_JOINED = re.compile(r"(\d\d?:\d\d(?::\d\d)?)(?:-| -|- )(\d\d?):(\d\d)(?=$| )")  # a range, or an offset
+_JOINED_HOURS = re.compile(r"(?<=\d\d )(\d\d?) ?[-–] ?(\d\d?)$")  # 06-07, after a date
 _JOINED_HALVES = re.compile(r"(?<=[ap]m)-(?=\d)", re.IGNORECASE)
 _MARK = re.compile(r" ?[(\[]([^)\]]+)[)\]]$| (?![AaPp][Mm]$|Uhr$)([A-Za-z]{2,5}|[A-Za-z]+/[\w/]+)$")
 _FIGURES = re.compile(r"(?<![\d/.:-])(\d\d?)([/.-])(\d\d?)\2(\d{4}|\d\d)(?!\d)")
@@ -73,10 +74,11 @@ class StampReader:
 
     def stamp(self, text: str, end: str = "") -> Stamp:
         """A date, a date and time, or a range of them. `end` is the cell of another column that ends the range."""
+        text = _JOINED_HOURS.sub(r"\1:00 - \2:00", text)
         if self.has_ranges:
             text = _JOINED.sub(r"\1 - \2:\3", text)
         begin, *rest = _FROM_TO.split(_JOINED_HALVES.sub(" - ", text), maxsplit=1)
-        if rest and DATE.fullmatch(begin) and not DATE.search(rest[0]):  # 11.01.2027 - 06:00
+        if rest and not re.search(r"(?i):|[ap]m$", begin) and not DATE.search(rest[0]):  # 11.01.2027 - 06:00
             return self.stamp(f"{begin} {rest[0]}", end)
         moment, mark = self._moment(begin)
         with suppress(BadCell):  # an end only serves to find gaps, and SMARD has wrong ones

@@ -22,7 +22,10 @@ AMOUNT = re.compile(
 HOUR_TITLE = re.compile(r"\b(he|hb|h|hrs?|hours?|stunde|std|uur|heures?|horas?|ora|timm?e|tunti|godzina|hodina)\b")
 PERIOD_TITLE = re.compile(r"\b(per[ií]od[eo]?|période|interval+|sp|block|slot|quarter|viertelstunde|mtu|ptu|isp)\b")
 _HOUR_ACROSS = re.compile(r"(HE|HB|H|Hour(?: ending)?)? ?(\d\d?(?::\d\d){0,2}(?: ?[-–] ?\d\d?(?::\d\d)?)?)", re.I)
-_SUBTITLE = re.compile(r"[(\[].*[)\]]|.*[km]wh.*|[A-Z]{3,4}(/[A-Z]{3,4})?|[€$£]|(?i:ending|beginning)")
+_SUBTITLE = re.compile(
+    r"[(\[].*[)\]]|(?i:(\S+ ?)?(/|per) ?[km]whr?)|[A-Z]{3,4}(/[A-Z]{3,4})?|[€$£]|(?i:ending|beginning)"
+)
+_TIME_TITLE = re.compile(r"time(?! ?zone)|dat[eu]|zeit(?!zone)|start|from|mtu", re.IGNORECASE)
 _HEADER_WITHIN = 60  # lines
 _FEWEST_HOURS_ACROSS = 23
 
@@ -127,7 +130,9 @@ def _header(above: list[list[str]], timed: int) -> list[str]:
     """The last row above the prices, joined with those before it if the titles take several rows."""
     header = above[-1]
     for upper in reversed(above[-3:-1]):
-        needs_titles = not header[timed] or all(_SUBTITLE.fullmatch(cell) for cell in header[1:] if cell)
+        is_of_units = all(_SUBTITLE.fullmatch(cell) for cell in header[1:] if cell)
+        is_below_a_title = _TIME_TITLE.search(upper[timed]) and not _TIME_TITLE.search(header[timed])
+        needs_titles = not header[timed] or (is_of_units and is_below_a_title)
         is_as_wide = sum(map(bool, upper)) >= max(sum(map(bool, header)), 2)
         is_of_groups = not upper[timed] and sum(map(bool, upper)) > 1
         if any(map(is_a_time, upper)) or not ((needs_titles and is_as_wide) or is_of_groups):

@@ -61,7 +61,10 @@ class TimeColumns:
         cells = set(self.table.column(at))
         if has_others and len({DATE.sub("", cell).lstrip("0123456789") for cell in cells if not cell.isdigit()}) == 1:
             return len(cells) == len(self.table.lines) and bool(re.search(r"[1-9]\d?:\d\d", min(cells)))
-        return any(re.search(r"^\d{10}|\d:\d\d|\dh\d\d| \d\d? ?[AaPp][Mm]", _MIDNIGHT.sub("", cell)) for cell in cells)
+        return any(
+            re.search(r"^\d{10}|\d:\d\d|\d \d\d? ?[-–] ?\d\d?$|\dh\d\d| \d\d? ?[AaPp][Mm]", _MIDNIGHT.sub("", cell))
+            for cell in cells
+        )
 
     def _is_universal(self, at: int) -> bool:
         return bool(re.search(r"utc|gmt", words(self.table.header[at])))
@@ -203,6 +206,8 @@ class Timetable:
             return False
         if (said := self._said_ending()) is not None:
             return said
+        if re.search("settlement ?date", words(self.titles[-1])):
+            raise self.table.error(f'in Australia, "{self.titles[-1]}" is the end of an interval. {ASK_ENDING}')
         has_24 = any(re.search(r"[ T]24:00", text) for text in self.texts)
         first, plant = min(moments, key=lambda moment: moment.replace(tzinfo=None)), self.zones.plant
         if plant and (first.tzinfo or zone) and first.time() != time() and not has_24:

@@ -49,7 +49,7 @@ _OFFSET = re.compile(
     r"(?:(?:UTC|GMT)[ _]?|(?<![\w:.,)-])(?=.\d\d:?\d\d\b(?![-/.])))([-+−]) ?(\d\d?)(?::?(\d\d))?", re.I
 )
 _NAME = re.compile(r"[A-Za-z]+(?:/[A-Za-z_]+(?:[-+]\w+)*)+")
-_UNIVERSAL = re.compile(r"(utc|gmt)\b|\b(utc|gmt)|^z$")
+_UNIVERSAL = re.compile(r"(utc|gmt)\b|\b(utc|gmt|ut c|u t c\b)|^z$|(time|stamp) z$")
 _LOCAL = re.compile(r"\b(local|lokal\w*|locale|ortszeit|prevailing|wall clock)\b")
 _ZONE_WORD = r"time ?zones?|tz\w{0,4}|zeitzone|tijdzone|tidszone?|fuseau|zona horaria|offset"
 _ZONE_TITLE = re.compile(rf"\b({_ZONE_WORD})\b")
@@ -58,10 +58,10 @@ _SPEAKS_OF_A_ZONE = re.compile(rf"\b({_ZONE_WORD}|(times?|time ?stamps|hours|zei
 _OF_THE_TIMES = re.compile(rf"\b({_ZONE_WORD}|times?|time ?stamps?|hours?|zeit\w*|uhrzeit\w*|dates)\b")
 _OF_THE_EXPORT = re.compile(r"creat|generat|export|download|publish|updat|retriev|erstellt|\bstand\b|\bnot\b")
 _PLAIN_WORDS = re.compile(
-    r"[ymdhsjt]+|\d+|[ap]m|min(utes?)?|iso|unix|epoch|ms|seconds|format|of|the|in|day|date|time|stamp|datetime"
+    r"t?(yy|mm|dd|hh|ss|jj|tt)+|[ymdhst]|\d+|[ap]m|min(utes?)?|iso|unix|epoch|ms|seconds|format|of|the|in|day|date|time|stamp|datetime"
     r"|(start|begin|end)\w*|from|to|von|bis|uhr\w*|inclusive|exclusive|delivery|hourly|half|text"
 )
-_NO_ZONES = {"vat", "net", "mwst", "gst", "dst", "spot", "unit", "cost", "last", "test", "west", "east", "dt", "at"}
+_NO_ZONES = re.compile(r"vat|net|mwst|[gdl]st|spot|unit|[cm]ost|[le]ast|[tw]est|list|[dar]t|zeit|each|dispatch")
 
 
 def set_back(moment: datetime, zone: tzinfo | None) -> timedelta:
@@ -129,6 +129,8 @@ class Zones:
     def named(self, text: str) -> list[tzinfo]:
         """Every zone that a text could stand for."""
         found: list[tzinfo] = []
+        text = re.sub(r"(?i)[ _]?(plus|minus)[ _]?(?=\d)", lambda sign: "+-"[sign[1].casefold() == "minus"], text)
+        text = re.sub(r"(?i)(time|hour|stamp)([a-z]{2,3}t)\b", r"\1 \2", text)
         for name in _NAME.findall(text):
             if name.casefold() in _names():
                 found.append(ZoneInfo(_names()[name.casefold()]))
@@ -180,7 +182,8 @@ class Zones:
             plain, found = words(remark), self.named(remark)
             is_of_the_times = _OF_THE_TIMES.search(plain) or plain in ("utc", "cet", "cet cest")
             if is_of_the_times and not _OF_THE_EXPORT.search(plain) and not re.search(r"\d:\d\d:? ?[A-Z]{3}", remark):
-                if re.search(_NO_SUMMER, plain) or (_SPEAKS_OF_A_ZONE.search(plain) and not _LOCAL.search(plain)):
+                is_of_a_zone = _SPEAKS_OF_A_ZONE.search(plain) or _odd_names(remark)
+                if re.search(_NO_SUMMER, plain) or (is_of_a_zone and not _LOCAL.search(plain)):
                     found = found or self._unknown(table, remark)
                 said |= dict.fromkeys(found + self._local(plain, found), remark)
             else:
@@ -207,13 +210,7 @@ class Zones:
         if found:
             return dict.fromkeys(found + self._local(plain, found), titles)
         bracketed = words(" ".join(re.findall(r"[(\[]([^)\]]*)", titles))).split()
-        capitals = [name.casefold() for name in re.findall(r"(?<![A-Z])[A-Z]{1,3}[TZK](?![A-Za-z])", titles)]
-        odd = [
-            word
-            for word in bracketed + capitals + re.findall(r"\b[a-z]{1,2}[sd]t\b", plain)
-            if word not in _NO_ZONES
-            and not any(pattern.fullmatch(word) for pattern in (_PLAIN_WORDS, _LOCAL, HOUR_TITLE, PERIOD_TITLE))
-        ]
+        odd = _odd_names(titles) + _not_plain(bracketed + re.findall(r"(?:time|stamp|hour) ([a-z]{2,4})$", plain))
         if (odd and not (provider.zone and provider.is_certain)) or re.search(_NO_SUMMER, plain):
             self._unknown(table, titles)
         return {}
@@ -224,6 +221,18 @@ class Zones:
 
     def _unknown(self, table: Table, text: str) -> list[tzinfo]:
         raise table.error(f'"{text[:80]}" may name a time zone, but not one that greenshop knows. {ASK}')
+
+
+def _odd_names(text: str) -> list[str]:
+    """Words that look like the name of a zone: JST, or the "Finnish" of "Finnish time"."""
+    capitals = re.findall(r"(?<![A-Z])(?:[A-Z]{1,3}[TZ]|MSK|[DU]K)(?![A-Za-z])", text)
+    lands = re.findall(r"\b(\w+(?:ish|an|ese|ern|ch|ss|ic)|market|system|server|standard) (?:time|zeit)\b", words(text))
+    return _not_plain([name.casefold() for name in capitals] + lands + re.findall(r"\b[a-z]{1,2}[sd]t\b", words(text)))
+
+
+def _not_plain(names: list[str]) -> list[str]:
+    patterns = (_NO_ZONES, _PLAIN_WORDS, _LOCAL, HOUR_TITLE, PERIOD_TITLE)
+    return [name for name in names if not any(one.fullmatch(name) for one in patterns)]
 
 
 def _as_an_offset(mark: str) -> str:
