@@ -14,7 +14,7 @@ from gams_models.request import Request
 from greenshop.api.drafting import Draft, Moment
 from greenshop.api.instance import Instance
 from greenshop.api.next_plan import NextPlan, next_plan
-from greenshop.api.replanning import move_little
+from greenshop.api.replanning import best_plan, move_little
 from greenshop.api.result import Result
 from greenshop.core import files
 from greenshop.core.errors import InputError, suggestion
@@ -22,13 +22,14 @@ from greenshop.core.options import Options
 from greenshop.core.schedule import Verdict, shown, tidy
 from greenshop.core.schema import LARGEST_NUMBER
 from greenshop.problems import plant
-from greenshop.problems.plant import editing, placing
+from greenshop.problems.plant import editing
 from greenshop.problems.plant.plans import Plan, plan_of, timetable
 from greenshop.problems.plant.saving import with_least_end
 from greenshop.problems.plant.week import promises
 from greenshop.search.driver import Driver
 
 _SECONDS, _SHARE_FOR_THE_DATE = 5.0, 0.7  # the rest of the time is for moving little
+_SHARE_FOR_A_REPLAN = 0.5  # if the saved plan no longer holds
 
 
 @dataclass(frozen=True)
@@ -80,10 +81,12 @@ def promise(
     if isinstance(quantity, str) or not 0 < quantity <= LARGEST_NUMBER:
         raise InputError(f"The quantity must be a number above 0, not {quantity!r}.")
     saved = next_plan(result, now, (), "promise")
-    enquiry = _Enquiry(saved, str(product), tidy(quantity), order)
-    seconds = enquiry.base._seconds(_SECONDS if time_limit is None else time_limit)
+    base = saved.instance()
+    seconds, began = base._seconds(_SECONDS if time_limit is None else time_limit), time.monotonic()
+    options = Options(seconds=seconds, threads=threads, seed=seed)
+    enquiry = _Enquiry(saved, base, str(product), tidy(quantity), order, options)
     as_planned = enquiry.as_planned()
-    with_moves = enquiry.with_moves(as_planned, Options(seconds=seconds, threads=threads, seed=seed), seconds)
+    with_moves = enquiry.with_moves(as_planned, options, max(seconds - (time.monotonic() - began), seconds / 2))
     found = enquiry.result(with_moves) if with_moves else None
     first, second = (enquiry.done(plan) if plan else None for plan in (as_planned, with_moves))
     moved = int(with_moves.measures.get("moves", 0)) if with_moves else 0
@@ -92,13 +95,15 @@ def promise(
 
 
 class _Enquiry:
-    def __init__(self, saved: NextPlan, product: str, quantity: float, name: str | None) -> None:
-        self.saved, self.base, self.notes = saved, saved.instance(), list(saved.input.notes)
+    def __init__(
+        self, saved: NextPlan, base: Instance, product: str, quantity: float, name: str | None, options: Options
+    ) -> None:
+        self.saved, self.base, self.notes = saved, base, list(saved.input.notes)
         products = {known.casefold(): known for known in self.base._content.labels("Routings")}
         if product.casefold() not in products:
             raise InputError(f'Routings has no product "{product}".{suggestion(product, products.values())}')
         self.product, self.quantity, self.name = products[product.casefold()], quantity, self._free_name(name)
-        self.others = self._plan_as_it_stands()
+        self.others = self._plan_as_it_stands(options, options.seconds or _SECONDS)
         old: PlantData = self.base._data
         # If no end is set, the one that is chosen must leave room for the order after all the others.
         alone = self._with_the_order(0, None)._data
@@ -114,16 +119,18 @@ class _Enquiry:
         names = (f"Promise {number}" for number in range(1, len(taken) + 2))
         return wanted.strip() if wanted else next(name for name in names if name.casefold() not in taken)
 
-    def _plan_as_it_stands(self) -> Plan:
+    def _plan_as_it_stands(self, options: Options, seconds: float) -> Plan:
         data = self.base._data
         verdict = plant.PROBLEM.check(data, self.saved.old_schedule(self.base))
         if not verdict.violations:
             return plan_of(data, verdict.schedule)
-        why, repaired = verdict.violations[0].message, placing.repaired(data)
-        if repaired is None or plant.PROBLEM.check(data, timetable(data, repaired)).violations:
+        why, driver = verdict.violations[0].message, Driver(plant.REPLANNING, data, options)
+        request = self.base._request(self.base._content.settings["objective"] or self.saved.objective, None)
+        found = best_plan(driver, request, self.saved.old_schedule(self.base), 1.0, _SHARE_FOR_A_REPLAN * seconds).best
+        if found is None:
             raise InputError(f"{self.saved.source}: the plan no longer holds: {why} Replan it first.")
-        self.notes.append(f"The plan no longer holds: {why} What had to move was moved first. A replan may do better.")
-        return repaired
+        self.notes.append(f"The plan no longer holds: {why} So it was replanned first, and both moments rest on that.")
+        return plan_of(data, found.schedule)
 
     def _with_the_order(self, least_end: int, due: datetime | None) -> Instance:
         values = {"order": self.name, "product": self.product, "quantity": self.quantity, "due": due, "weight": 1.0}

@@ -77,6 +77,7 @@ class Table:
     required: bool = True
     repeated: Column | None = None  # one more such column for each label of the sheet that it refers to
     may_have_totals: bool = True  # false where nobody would add up the rows
+    may_be_empty: bool = False  # though it is required
     is_record: bool = False  # greenshop writes it, and only where it has rows
     is_hidden: bool = False
     known_by: int = 0  # a sheet of its name with fewer of its columns than this is the user's own

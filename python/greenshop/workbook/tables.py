@@ -37,7 +37,7 @@ def read_table(sheet: Sheet, table: Table, reader: CellReader, quiet: bool = Fal
     rows = [
         row for row, filled in sheet.rows.items() if row > header.last_row and not filled.keys().isdisjoint(by_position)
     ]
-    if not rows and table.required:
+    if not rows and table.required and not table.may_be_empty:
         reader.faults.error(sheet.place(header.last_row + 1, min(positions.values())), "the table has no rows.")
     if quiet or not table.may_have_totals:
         rows = [row for row in rows if row not in sheet.looks.totals_rows]

@@ -148,3 +148,10 @@ def test_the_console_speaks_to_a_planner(tmp_path):
     assert printed.startswith("plant: cost 1,833.33 (optimal)\norders on time: 0 of 1\n")
     assert "saving: 0.00 (0.0%)" in printed
     assert "moved: 1 of 1 operations\n  A, operation 20: now on Mill at Mon 11 Jan 09:50" in printed
+
+
+def test_a_plan_that_no_longer_holds_is_replanned_before_a_promise(tmp_path):
+    orders = [ORDER_A | {"due": 340}, ORDER_A | {"order": "B", "quantity": 50, "release": 200, "due": 500}]
+    desk = Desk(tmp_path, {"objective": "tardiness"}, Orders=orders).add("Downtime", ["Mill", minute(200), minute(230)])
+    found = promised(desk, 15, now=100)[0]
+    assert found.plan.measures["tardiness"] == 0 and "it was replanned first" in found.notes[0]

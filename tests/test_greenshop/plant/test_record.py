@@ -7,7 +7,7 @@ import pytest
 import greenshop
 from support.cases import DATA, called, edited, near, printed_json, sheets_of, write_book
 from support.plants import parts
-from support.week import ORDER_A, Desk, minute, shop
+from support.week import MILLING, ORDER_A, SAWING, Desk, minute, shop
 
 pytestmark = pytest.mark.usefixtures("without_charts")
 PRICES = [{"from_": time(0), "price": 0.5, "carbon": 0.2}]
@@ -210,7 +210,26 @@ def test_a_damaged_record_is_never_read_in_silence(tmp_path):
     desk = Desk(tmp_path)
     desk.replan(250)
     assert desk.delete("History").replan(260).value == 300 and "History lacks A, operation 10" in desk.warnings
-    with pytest.raises(greenshop.InputError, match="Basis!E2: to is blank. This sheet is greenshop's own"):
+    with pytest.raises(greenshop.InputError, match=r"Basis!E2: to is blank. This sheet is greenshop's own"):
         desk.set("Basis", E2=None).attempt(270)
     del desk.book["Basis"]
     assert desk.replan(270).measures["energy"] == near(30)
+
+
+def test_the_last_order_may_leave(tmp_path, monkeypatch):
+    monkeypatch.undo()  # a chart with no bars must be drawn too
+    desk = Desk(tmp_path).delete("Orders")
+    assert desk.replan(400).measures["energy"] == near(30) and desk.rows("Schedule") == []
+    assert desk.result.plot(tmp_path / "empty.html").exists()
+    with pytest.raises(greenshop.InputError, match="nothing is left to plan"):
+        greenshop.export(desk.path, tmp_path / "empty.lp")
+    assert greenshop.promise(desk.path, "Shaft", 10).as_planned == minute(430)
+    assert desk.add("Orders", ["B", "Shaft", 10]).replan(500).value == 530
+
+
+def test_a_linked_order_still_waits_for_one_that_has_left(tmp_path):
+    routings = [SAWING, MILLING | {"wait": 200}]
+    desk = Desk(tmp_path, Orders=[ORDER_A, ORDER_B], Routings=routings, Links=[{"first": "A", "then": "B"}])
+    assert parts(desk.delete("Orders").replan(320), "B")[0] == ("Saw", 500, 700)
+    desk.replan(510)
+    assert desk.rows("Links") == []

@@ -218,3 +218,68 @@ def test_a_replan_with_no_plan_says_which_cell_to_change(change, advice, tmp_pat
     )
     result = change(desk.type("A", 10, done=0.25)).attempt(100)
     assert result.status == "infeasible" and advice in result.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("report", "sawn"),
+    [
+        (lambda desk: desk.report("A", 10, 0, pieces=80), 270),
+        (lambda desk: desk.type("A", 10, end=225), 225),
+        (lambda desk: desk.type("A", 10, end=300), 300),
+    ],
+)
+def test_a_report_displaces_what_was_assumed_on_its_machine(report, sawn, tmp_path):
+    desk = Desk(tmp_path, {"objective": "tardiness"}, Orders=[ORDER_A, ORDER_B | {"quantity": 50, "due": 0}])
+    assert parts(desk.replan(220), "B")[0] == ("Saw", 200, 300)
+    result = report(desk).replan(230)
+    assert parts(result, "A")[0] == ("Saw", 0, sawn) and parts(result, "B")[0][1] == max(sawn, 230)
+    assert "B, operation 10 cannot have started as planned, for A, operation 10 had not left Saw" in desk.warnings
+
+
+def test_assumed_work_stops_where_reported_work_takes_its_machine(tmp_path):
+    desk = Desk(tmp_path, Orders=[ORDER_A, ORDER_B])
+    desk.replan(150)
+    result = desk.report("B", 10, 100, 120).replan(160)
+    assert parts(result, "A") == [("Saw", 0, 100), ("Saw", 160, 260), ("Mill", 260, 360)]
+
+
+def test_two_operations_cannot_be_running_on_one_machine(tmp_path):
+    desk = Desk(tmp_path, Orders=[ORDER_A, ORDER_B]).report("A", 10, 0, pieces=45).type("B", 10, start=90)
+    assert parts(desk.replan(100), "A")[:2] == [("Saw", 0, 90), ("Saw", 110, 220)]
+    assert "cannot both be running on Saw" in desk.warnings
+
+
+def test_an_old_row_keeps_its_quantity_and_its_mode(tmp_path):
+    desk = Desk(tmp_path).report("A", 10, 0, 200).set("Orders", C2=120)
+    desk.replan(200)
+    assert desk.report("A", 10, 200, 220, pieces=10).replan(230).value == 230 + 20 + 120
+    modes = [SAWING | {"mode": "fast", "time_per_piece": 1, "power": 24}, SAWING | {"mode": "eco"}, MILLING]
+    desk = Desk(tmp_path, Routings=modes).report("A", 10, 0, 40, pieces=40)
+    assert desk.replan(40, objective="energy").value == near(16 + 12 + 10)
+    assert desk.report("A", 10, 40, 60, pieces=10).replan(60, objective="energy").value == near(16 + 12 + 10)
+
+
+def test_downtime_from_before_the_last_replan_is_a_warning(tmp_path):
+    desk = Desk(tmp_path)
+    desk.replan(250)
+    assert desk.add("Downtime", ["Saw", minute(0), minute(600)]).replan(260).value == 300
+    assert "Saw was down during A, operation 10, which the last replan took to have run" in desk.warnings
+
+
+def test_a_row_that_is_deleted_from_the_schedule_is_not_done_twice(tmp_path):
+    desk = Desk(tmp_path).delete("Schedule")
+    assert desk.replan(260).value == 300 and "It is taken to be done" in desk.warnings
+    desk = Desk(tmp_path).delete("Schedule")
+    assert desk.replan(100).value == 400 and "is not on the Schedule, so it is taken not to have begun" in desk.warnings
+
+
+def test_pieces_of_work_that_may_not_pause_are_lost_when_it_is_cut_off(tmp_path):
+    desk = Desk(tmp_path, Routings=[SAWING | {"may_pause": "no"}, MILLING]).report("A", 10, 0, 90, pieces=45)
+    assert desk.add("Downtime", ["Saw", minute(90), minute(150)]).replan(100).value == 450
+
+
+def test_rows_within_one_step_are_charged_once(tmp_path):
+    desk = Desk(tmp_path, {"time_step": 15}).report("A", 10, 0, 62, pieces=31).report("A", 10, 63, 65, pieces=1)
+    result = desk.report("A", 10, 66, 70, pieces=2).replan(75)
+    assert parts(result, "A")[:2] == [("Saw", 0, 75), ("Saw", 75, 210)] and result.measures["energy"] == near(31.5)
+    assert desk.replan(75).value == result.value

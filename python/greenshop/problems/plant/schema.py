@@ -91,6 +91,7 @@ _ORDERS = Table(
         Column("weight", "How much its lateness counts. 1 if blank.", required=False, default=1.0),
     ),
     key=("order",),
+    may_be_empty=True,
 )
 
 _ROUTINGS = Table(

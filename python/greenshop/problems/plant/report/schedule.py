@@ -54,6 +54,7 @@ SCHEDULE = Table(
         Column("energy", "What it draws in all.", unit="kWh", required=False),
         Column("cost", "Of its energy, and of the machine's hours or the setup.", required=False, signed=True),
     ),
+    may_be_empty=True,
 )
 _PLANNED = ["planned start", "planned end", "planned machine"]
 _TITLES = {column.name: column.name + f" ({column.unit})" * bool(column.unit) for column in SCHEDULE.columns}

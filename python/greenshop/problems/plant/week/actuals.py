@@ -102,12 +102,18 @@ class ActualsReader:
 
     def _enter(self, key: Key, rows: Sequence[Actual]) -> None:
         log, before = self.log, self.log.parts.pop(key, [])
-        kept = list(self._kept(before, rows))
+        shares = list(_with_own_shares(before))
+        kept = list(self._kept(shares, rows))
         for row, following in zip_longest(rows, rows[1:]):
             while kept and kept[0][0].start <= self.clock.down(row.start):
                 self._add_again(*kept.pop(0))
-            was_read = row not in self.new
-            log.add(self._part(row, following, None if was_read and row.end is None and not following else row.pieces))
+            recorded = next((one for one in shares if _is_part_of(one[0], row)), None)
+            if recorded is None or row in self.new:
+                log.add(self._part(row, following, row.pieces, recorded[0] if recorded else None))
+            elif row.end is None:  # if it is still running, its count is out of date
+                log.add(self._part(row, following, row.pieces if following else None, recorded[0]))
+            else:
+                self._add_again(*recorded, finishes=row.pieces is None)
         for part, share in kept:
             self._add_again(part, share)
         last = log.parts[key][-1]
@@ -116,15 +122,13 @@ class ActualsReader:
             advice = "Each row counts only its own pieces."
             self.faults.warn(rows[-1].record.places["pieces"], f"{name_of(key)} adds up to {counted}. {advice}")
 
-    def _kept(self, before: Sequence[Entry], rows: Sequence[Actual]) -> Iterator[tuple[Entry, float]]:
+    def _kept(self, before: Sequence[tuple[Entry, float]], rows: Sequence[Actual]) -> Iterator[tuple[Entry, float]]:
         """The recorded parts that the rows do not tell of, each with the share that it made.
 
         They are those of rows that have left the sheet, and work that had stopped before the first row.
         """
         spans = [(self.clock.down(row.start), self.clock.up(row.end or row.start)) for row in rows]
-        done = 0.0
-        for part in before:
-            share, done = part.done - done, part.done
+        for part, share in before:
             if any(_is_part_of(part, row) for row in rows):
                 continue
             if part.report is not None:
@@ -135,25 +139,31 @@ class ActualsReader:
             if is_kept:
                 yield part, share
 
-    def _add_again(self, part: Entry, share: float) -> None:
+    def _add_again(self, part: Entry, share: float, finishes: bool = False) -> None:
         last = self.log.last(part.key)
         part = part._replace(done=share + (last.share_of(part.quantity) if last else 0.0))
-        self.log.add(stopped(part, self.log.conditions) if part.state == "running" else part)
+        part = stopped(part, self.log.conditions) if part.state == "running" else part._replace(state="stopped")
+        self.log.add(finished(part, part.end) if finishes or part.done >= WHOLE else part)
 
-    def _part(self, row: Actual, following: Actual | None, pieces: float | None) -> Entry:
-        log, machine = self.log, self._machine(row)
+    def _part(self, row: Actual, following: Actual | None, pieces: float | None, recorded: Entry | None) -> Entry:
+        log, machine, last = self.log, self._machine(row), self.log.last(row.key)
+        mode = recorded.mode if recorded and recorded.machine == machine else log.planned_place(row.key)[1]
         lane = self._on_machine[machine]
         at = bisect_right(lane, row.start, key=lambda other: other.start)
         start = self._first_step(row, [other for other in lane[max(at - 2, 0) : at] if other is not row])
-        part = log.new_part(row.key, machine, log.planned_place(row.key)[1], start, "Actuals")._replace(report=row.mark)
+        part = log.new_part(row.key, machine, mode, start, "Actuals")._replace(report=row.mark)
+        done = last.share_of(part.quantity) if last else 0.0
         if pieces is not None:
-            done = log.last(row.key).share_of(part.quantity) if row.key in log.parts else 0.0  # type: ignore[union-attr]
             part = part._replace(done=done + (pieces / part.quantity if part.quantity else 1.0), is_in_pieces=True)
         if row.end is not None:
-            end = max(self.clock.up(row.end), start + (row.end > row.start))
-            return (
-                finished(part, end) if pieces is None or part.done >= WHOLE else part._replace(end=end, state="stopped")
-            )
+            end = max(self.clock.up(row.end), start)
+            if pieces is None or part.done >= WHOLE:
+                return finished(part, end)
+            if not log.may_pause(part) and log.conditions.is_down(machine)[max(end - 1, 0) : max(end + 1, 0)].any():
+                message = f"{name_of(row.key)} may not pause, and was cut off. So all of it is planned again."
+                self.faults.warn(row.record.places["pieces"], message)
+                part = part._replace(done=done, is_in_pieces=last is not None and last.is_in_pieces)
+            return part._replace(end=end, state="stopped")
         later = min(filter(None, [following, *lane[at : at + 1]]), key=lambda other: other.start, default=None)
         until = log.now if later is None else max(self.clock.down(later.start), start)
         part = part._replace(end=until, done=self._share_by_time(part, until) if pieces is None else part.done)
@@ -178,10 +188,17 @@ class ActualsReader:
         return part.done + (1 - part.done) * min(len(steps) / rest, 1.0)
 
     def _first_step(self, row: Actual, before: Sequence[Actual]) -> int:
-        """A step in which one row ends and the next begins belongs to the first."""
+        """A step that two rows share belongs to the first, unless the second's operation would have none."""
         ends = [self.clock.up(other.end) for other in before if other.end is not None and other.end <= row.start]
         start = max([self.clock.down(row.start), *ends])
-        return start if row.end is None or start < self.clock.up(row.end) else self.clock.down(row.start)
+        takes_a_step = row.end is None or start < self.clock.up(row.end)
+        return start if takes_a_step or row.key in self.log.parts else self.clock.down(row.start)
+
+
+def _with_own_shares(parts: Sequence[Entry]) -> Iterator[tuple[Entry, float]]:
+    """Each part with the share that it made itself."""
+    for previous, part in zip([None, *parts], parts, strict=False):
+        yield part, part.done - (previous.share_of(part.quantity) if previous else 0.0)
 
 
 def _is_part_of(part: Entry, row: Actual) -> bool:

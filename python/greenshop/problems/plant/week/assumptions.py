@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from gams_models.plant.past import Entry, Key
 from greenshop.problems.plant.reading.fixed import by_operation
@@ -44,22 +44,51 @@ class Assumptions:
 
     def withdraw_what_cannot_have_happened(self) -> None:
         """An earlier replan may have assumed work that a new report rules out."""
-        if not self.places:
-            return
-        assumed = [part for parts in self.log.parts.values() for part in parts if part.source == "plan"]
-        for part in sorted(assumed, key=lambda part: part.start):
-            others = [key for key in self.log.waits_for(part.key) if key in self.places or key in self.not_begun]
-            if part.key not in self.places and (cause := self._late_predecessor(others, part.start)):
-                while (last := self.log.last(part.key)) is not None and last.start >= part.start:
-                    self.log.take_last(part.key)
-                self.not_begun[part.key] = cause
+        log = self.log
+        assumed = [part for parts in log.parts.values() for part in parts if part.source == "plan" and part.has_times]
+        for part in sorted(assumed if self.places else (), key=lambda part: part.start):
+            if part.key in self.places or part not in log.parts.get(part.key, []):
+                continue
+            changed = (self.places, self.not_begun, self.cut_short)
+            others = [key for key in log.waits_for(part.key) if any(key in keys for keys in changed)]
+            reported = (other for other in log.on(part.machine) if other.key in self.places and other.source != "plan")
+            rivals = (other for other in reported if other.start < part.end and part.start < other.end)
+            rival = min(rivals, key=lambda other: other.start, default=None)
+            cause = self._late_predecessor(others, part.start)
+            if cause is None and rival is None:
+                continue
+            while (last := log.last(part.key)) is not None and last.start >= part.start:
+                log.take_last(part.key)
+            if rival is not None and cause is None and rival.start > part.start:
+                log.add(self._displaced(part, rival))
+            else:
+                self.not_begun[part.key] = cause or f"{name_of((rival or part).key)} had not left {part.machine}"
+
+    def _displaced(self, part: Entry, rival: Entry) -> Entry:
+        """The part as far as it had come when its machine went over to the other."""
+        log, before = self.log, self.log.last(part.key)
+        done = before.share_of(part.quantity) if before else 0.0
+        kept, whole = (len(log.conditions.open_steps(part.machine, part.start, end)) for end in (rival.start, part.end))
+        part = part._replace(end=rival.start, done=done + (part.done - done) * kept / max(whole, 1))
+        self._warn_of_its_rest(part, _takes_over(rival, part, self.said))
+        return stopped(part, log.conditions)
+
+    def _warn_of_its_rest(self, part: Entry, cause: str) -> None:
+        rest = f"{part.done:.0%} of it is taken to be done, and the rest is planned."
+        self.cut_short[part.key] = f"{cause} {rest} If more is done, type that share."
 
     def go_as_planned(self, key: Key) -> None:
         log, line, last = self.log, self.plan.open.get(key), self.log.last(key)
         if last is not None and last.state == "running":
             quantity = log.quantity(key)
             part = log.take_last(key)._replace(done=min(last.share_of(quantity), 1.0), quantity=quantity)
-        elif line is None or line.begins >= self.now or key in self.not_begun or log.is_done(key):
+        elif (
+            line is None
+            or line.begins >= self.now
+            or key in self.not_begun
+            or key in self.cut_short
+            or log.is_done(key)
+        ):
             return
         elif self.has_actuals and not (last is not None and key in self.fixed and line.begins == self.last_now):
             self.not_begun[key] = None  # but pinned work that Progress told of was running already
@@ -95,13 +124,10 @@ class Assumptions:
         if part.state == "finished" or until >= self.now:
             return part
         if following is not None and following.start == until:
-            cause = f"{name_of(following.key)} starts at {self.said(until)}, before {name} has left {machine}."
+            self._warn_of_its_rest(part, _takes_over(following, part, self.said))
         else:
-            cause, self._held[machine] = f"{machine} was down during {name}.", part.key
-        advice = "If more is done, type that share."
-        self.cut_short[part.key] = (
-            f"{cause} {part.done:.0%} of it is taken to be done, and the rest is planned. {advice}"
-        )
+            self._held[machine] = part.key
+            self._warn_of_its_rest(part, f"{machine} was down during {name}.")
         return stopped(part, log.conditions)
 
     def _obstacle(self, line: Line) -> str | None:
@@ -179,6 +205,10 @@ class Assumptions:
 
     def _place(self, key: Key) -> str:
         return self.plan.lines[key][-1].record.places["done"] if key in self.plan.lines else ""
+
+
+def _takes_over(rival: Entry, part: Entry, said: Callable[[float], str]) -> str:
+    return f"{name_of(rival.key)} starts at {said(rival.start)}, before {name_of(part.key)} has left {part.machine}."
 
 
 def _listed(keys: list[Key]) -> str:

@@ -79,8 +79,12 @@ class Logbook:
         parts = (part for key in self._on_machine.get(machine, ()) for part in self.parts.get(key, ()))
         return (part for part in parts if part.machine == machine and part.has_times)
 
-    def next_on(self, machine: str, after: int) -> Entry | None:
-        return min((part for part in self.on(machine) if part.start > after), key=lambda one: one.start, default=None)
+    def next_on(self, machine: str, after: int, is_reported: bool = False) -> Entry | None:
+        """With `is_reported`, work that is only assumed is passed over."""
+        later = (
+            part for part in self.on(machine) if part.start > after and not (is_reported and part.source == "plan")
+        )
+        return min(later, key=lambda one: one.start, default=None)
 
     def last_on(self, machine: str, by: int) -> Entry | None:
         """Of the parts that had started by then, the one that ends last."""

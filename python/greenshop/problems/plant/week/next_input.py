@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+
+import numpy as np
 
 from gams_models.plant.clock import DAY
 from gams_models.plant.data import Booking
 from gams_models.plant.past import Entry, Key
 from greenshop.core.faults import Faults
-from greenshop.core.schedule import shown
 from greenshop.core.schema import SETTINGS, Content, Record
 from greenshop.problems.plant.reading.amounts import Amounts
 from greenshop.problems.plant.reading.fixed import by_operation
@@ -83,6 +84,7 @@ class EditedResult:
         record = recorder.run()
         self._refuse_new_numbers(log)
         self._warn_of_returns(log)
+        self._warn_of_late_downtime(log, is_down, last_now)
         basis = replace(
             basis,
             conditions=conditions.until(now) if now else None,
@@ -102,7 +104,8 @@ class EditedResult:
         settings = self.content.settings
         settings = Record(settings.values | {"now": self.clock.cell(now)}, settings.places | {"now": "--now"})
         tables = self.content.tables | ({"Fixed": pins} if pins or "Fixed" in self.content.tables else {})
-        content = without_former_orders(replace(self.content, settings=settings, tables=tables))
+        waiting = {entry.order for entry in record if entry.ready > now} & basis.finished.keys()
+        content = without_former_orders(replace(self.content, settings=settings, tables=tables), waiting)
         if rows := sorted(
             (row for rows in read_actuals(self.shop).values() for row in rows), key=lambda row: row.start
         ):
@@ -131,17 +134,21 @@ class EditedResult:
                 fault = f"{name_of((name, lost[0]))} has begun, but Routings now has other numbers for it."
                 advice = f"Keep the old routing for {name} until it is finished, if need be under another product name."
                 self.faults.error(order.places["order"], f"{fault} {advice}")
-            elif new[0] < begun[-1]:
-                message = (
-                    f"{name_of((name, new[0]))} is new, and is planned although operation {shown(begun[-1])} has begun."
-                )
-                self.faults.warn(order.places["order"], message)
 
     def _warn_of_returns(self, log: Logbook) -> None:
         for name in dict.fromkeys(record["order"] for record in self.amounts.records(ARCHIVE.name)):
             if name in self.shop.orders:
                 message = f"{name} is on Archive, and what was done for it counts. If this is a new order, rename it."
                 self.faults.warn(self.shop.orders[name].places["order"], message)
+
+    def _warn_of_late_downtime(self, log: Logbook, is_down: Mapping[str, np.ndarray], last_now: int) -> None:
+        """The record does not change by itself. So a downtime from before the last replan needs a report as well."""
+        for key, lines in log.plan.lines.items():
+            for part in (part for part in log.parts.get(key, []) if part.source == "plan" and part.machine in is_down):
+                steps = log.conditions.open_steps(part.machine, part.start, min(part.end, last_now))
+                if is_down[part.machine][steps].any():
+                    fault = f"{part.machine} was down during {name_of(key)}, which the last replan took to have run."
+                    self.faults.warn(lines[-1].record.places["done"], f"{fault} If less is done, type that share.")
 
     def _notes_on_former_orders(self, log: Logbook) -> list[str]:
         gone = [name for name in dict.fromkeys(order for order, _ in log.plan.lines) if name not in self.shop.orders]

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from gams_models.plant.past import Entry, Key
-from greenshop.problems.plant.reading.fixed import by_operation
 from greenshop.problems.plant.record.entries import WHOLE, finished, name_of, stopped
 from greenshop.problems.plant.record.ledger import Ledger
-from greenshop.problems.plant.week import breakdowns, setups
+from greenshop.problems.plant.week import breakdowns, loose_ends, setups
 from greenshop.problems.plant.week.actuals import ACTUALS, ActualsReader, read_actuals
 from greenshop.problems.plant.week.assumptions import Assumptions
 from greenshop.problems.plant.week.logbook import Logbook
@@ -53,18 +52,14 @@ class Recorder:
             if key in self.implied:
                 self._finish(key)
         self.assumptions.warn(f"{ACTUALS}!A1")
-        self._overrule_progress()
+        loose_ends.pass_over_what_the_plan_lacks(log, self.last_now)
+        loose_ends.leave_one_running_on_each_machine(log, self.places)
+        if self.reads_reports:
+            loose_ends.overrule_progress(log)
         self.notes = list(breakdowns.cut_off(log))
         work = [part for parts in log.parts.values() for part in parts]
         ledger = Ledger(log.shop, log.conditions, self.record, self.plan.entries, self.plan.rates)
         return ledger.entries([*work, *setups.begun_ahead(log, self.record)])
-
-    def _overrule_progress(self) -> None:
-        """A row of Progress counts for an operation that has no entry. So one that was outranked needs an entry."""
-        log = self.log
-        for key, row in by_operation(log.shop, "Progress").items() if self.reads_reports else ():
-            if row["done"] and key not in log.parts and log.planned_place(key)[0]:
-                log.add(log.without_times(key, self.now, 0.0, "plan"))
 
     def _in_turn(self, settled: set[Key]) -> list[Key]:
         """The operations that are still to be decided, in the order in which they were to start."""
@@ -192,7 +187,7 @@ class Recorder:
             if share is None or share >= WHOLE:
                 return finished(part, max(report.end, part.start + 1))
             return part._replace(end=report.end, done=share, is_in_pieces=False, state="stopped", forecast=None)
-        following = log.next_on(part.machine, part.start)
+        following = log.next_on(part.machine, part.start, is_reported=report.start is not None)
         until = min(by, following.start) if following else by
         if share is not None and share >= WHOLE:
             planned_end = self.plan.open[part.key].planned.end if part.forecast is not None else None
