@@ -109,6 +109,8 @@ class _Import(Generic[Data]):
 
     def _changes(self, fitted: Fit, kept: Unrounded) -> list[str]:
         notes, stated, objective = [], self.solution.objective, self.matrix.objective
+        if fitted.same_model and self.solution.constraints > self.matrix.rows:
+            notes.append("The file lists more rows than the exported model has, so no bound in it is used.")
         if fitted.added:
             more = f" and {len(fitted.added) - _MOST_NAMES} more" * (len(fitted.added) > _MOST_NAMES)
             notes.append(

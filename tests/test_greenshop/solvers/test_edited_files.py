@@ -188,6 +188,16 @@ def test_a_bound_for_the_edited_model_is_not_one_for_the_workbook(tmp_path, monk
         assert (result.status, result.value, result.bound) == ("feasible", 305, None)
 
 
+def test_a_file_that_lists_an_added_row_proves_nothing_of_the_workbook(tmp_path, monkeypatch):
+    """The row fixes a decision, so timing the schedule again does not show that it costs anything."""
+    without_own_search(monkeypatch)
+    book = greenshop.new("flowshop")
+    files = solved(book, tmp_path, ["u(Gear,Lathe,slow) = 1"], "highs", model="paper")
+    for path in (files["raw"], files["pretty"]):
+        result = greenshop.import_solution(book, path, model="paper")
+        assert (result.status, result.bound, result.value > 212) == ("feasible", None, True)
+
+
 def test_a_changed_objective_proves_nothing(tmp_path, monkeypatch):
     without_own_search(monkeypatch)
     book = greenshop.new("flowshop")

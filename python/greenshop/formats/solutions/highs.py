@@ -51,11 +51,19 @@ def _raw(text: str) -> Solution:
         return Solution("HiGHS", claim, status, stopped=stop_reason(status))
     named = collected([(fields[0], fields[1]) for fields in _section("Columns", text)])
     is_sparse = "# Columns -" in text
-    if not is_sparse and "\n# Rows" in text:
-        _section("Rows", text)
+    rows = len(_section("Rows", text)) if not is_sparse and "\n# Rows" in text else 0
     objective, bound = (optional_number(_field(name, text)) for name in ("Objective ", "Objective_bound "))
     return Solution(
-        "HiGHS", claim, status, named, [], objective, bound, omits_zeros=is_sparse, stopped=stop_reason(status)
+        "HiGHS",
+        claim,
+        status,
+        named,
+        [],
+        objective,
+        bound,
+        omits_zeros=is_sparse,
+        constraints=rows,
+        stopped=stop_reason(status),
     )
 
 
@@ -72,6 +80,16 @@ def _pretty(text: str) -> Solution:
             pairs.append((line.split()[-1], numbers[2]))
     objective, bound = (optional_number(_field(name, text)) for name in ("Objective value: ", "Objective bound: "))
     claim = _claim(status, bool(pairs) and objective is not None)
+    rows = len(re.findall(r"^ *\d+ ", text.partition("\nRows\n")[2], re.MULTILINE))
     return Solution(
-        "HiGHS", claim, status, collected(pairs), [], objective, bound, digits=6, stopped=stop_reason(status)
+        "HiGHS",
+        claim,
+        status,
+        collected(pairs),
+        [],
+        objective,
+        bound,
+        digits=6,
+        constraints=rows,
+        stopped=stop_reason(status),
     )

@@ -25,6 +25,7 @@ class Solution:
     digits: int = 12
     omits_zeros: bool = False
     rows: int | None = None  # how many it lists, if the last of them is the objective
+    constraints: int = 0  # how many it lists, for a format that has both those and a bound
     stopped: str = ""  # why the search ended early, as in `stops`; it counts only without a proof
 
 
