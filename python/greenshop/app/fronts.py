@@ -3,28 +3,39 @@
 from __future__ import annotations
 
 import math
+import threading
 from collections.abc import Mapping
 from dataclasses import replace
 
-from greenshop import Front, Result
-from greenshop.app.history import Plan
+import greenshop
+from greenshop import Draft, Front, Result
+from greenshop.app.history import Goal, Step
 
 _SAME = 1e-7  # relative
 
 
-def with_earlier_plans(front: Front, earlier: Plan | None, limits: Mapping[str, float]) -> Front:
-    """The plans of both that are within the limits, and that no other matches in every objective."""
-    known = earlier.points if isinstance(earlier, Front) else (earlier,) if isinstance(earlier, Result) else ()
+def with_earlier_plans(front: Front, step: Step, goal: Goal) -> Front:
+    """The plans of the front and of the step that are within the limits, and that no other matches in everything."""
 
     def matches(one: Result, other: Result) -> bool:
         return all(_at_most(one.measures[name], other.measures[name]) for name in front.objectives)
 
     points = list(front.points)
-    for plan in (plan for plan in known if is_within(plan, limits)):
+    for plan in (plan for plan in _plans_of(step, goal) if is_within(plan, goal.limits)):
         if not any(matches(point, plan) for point in points):
             points = [*(point for point in points if not matches(plan, point)), replace(plan, notes=())]
     points.sort(key=lambda point: [point.measures[name] for name in front.objectives])
     return replace(front, points=tuple(points))
+
+
+def _plans_of(step: Step, goal: Goal) -> tuple[Result, ...]:
+    if isinstance(step.plan, Front):
+        return step.plan.points
+    if isinstance(step.plan, Draft) and not step.breaks_rules:
+        stopped = threading.Event()
+        stopped.set()  # a solve that may not search makes a result of its start
+        return (greenshop.solve(step.instance, objective=goal.objective, start_from=step.plan, stop=stopped),)
+    return (step.plan,) if isinstance(step.plan, Result) else ()
 
 
 def is_within(plan: Result, limits: Mapping[str, float]) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import time
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -32,6 +33,7 @@ class Book:
     """One opening of a workbook. Two may have the same name."""
 
     name: str
+    opened: str = field(default_factory=lambda: time.strftime("%H:%M"))
     number: int = field(default_factory=lambda: next(_numbers))
 
     @property

@@ -121,7 +121,8 @@ def _add_actions(app: Flask, workspace: Workspace) -> None:
 
     @app.post("/upload/<kind>")
     def upload(kind: str) -> Response:
-        options = fields.price_options(request.args) | {"point": request.args.get("point", type=int)}
+        options = fields.price_options(request.args)
+        options["point"] = request.args.get("point", type=int)
         uploads: dict[str, Callable[[str, bytes], None]] = {
             "any": partial(workspace.take, **options),
             "open": workspace.open,

@@ -49,7 +49,7 @@ def _book(workspace: Workspace, step: Step) -> dict[str, Any]:
     warnings, on_own_columns = apart_from_own_columns(workspace.storage.reworded(step.instance.warnings))
     return {
         "name": step.book.name,
-        "number": step.book.number,
+        "opened": step.book.opened,
         "step": step.number,
         "description": dataclasses.asdict(step.description),
         "sheets": step.sheets if step.plan is None else {},  # they are shown only then, and slow to count

@@ -149,7 +149,7 @@ class Workspace:
         instance = _read(priced, step.book.name)[0]
         known = self.storage.reworded(instance.warnings) + self.storage.reworded(step.instance.warnings)
         notes = [note for note in self.storage.reworded(written.notes) if note not in known]
-        notes.insert(0, f"{written.rows:,} prices were taken from {name}: {written.reading.removesuffix('.')}.")
+        notes.insert(0, f"{written.rows:,} prices were taken from {name}. {written.reading}".strip())
         if draft is not None:
             self._add_draft("adding prices", draft.for_instance(instance), notes)
         else:
@@ -248,7 +248,7 @@ class Workspace:
     def _step_to_plan(self) -> Step:
         step = self._step()
         if self.refused is not None:
-            text = f"{self.refused} was not opened. The workbook in hand is the earlier one, {step.book.name}."
+            text = f"{self.refused} was not opened. In hand is still the {step.book.name} from {step.book.opened}."
             self._ask("refused", text, "Go on with the earlier workbook")
             self.refused = None
         return step
@@ -278,7 +278,7 @@ class Workspace:
                     keep(best)
                 raise
             if isinstance(found, Front):
-                found = with_earlier_plans(found, step.plan, goal.limits)
+                found = with_earlier_plans(found, step, goal)
             if not (found.points if isinstance(found, Front) else found.value is not None):
                 raise InputError("No plan was found.", *found.notes)
             keep(found)

@@ -109,6 +109,16 @@ def test_a_second_trade_off_keeps_the_plans_of_the_first_and_each_can_be_downloa
     assert "Schedules" in sheets_of(page.download())
 
 
+def test_a_trade_off_keeps_a_plan_that_was_made_by_hand(page):
+    tables = small_plant().tables
+    tables["Prices"]["price"] = [0.5, 0.3, 0.1]
+    page.drop(greenshop.instance_from_tables("plant", tables))
+    page.do("solve")
+    page.do("pin", order="A", operation=1, pinned=False)
+    page.do("solve", against="makespan", seconds=1e-6)
+    assert page.get("view")["points"][0]["values"] == near([2, 180])
+
+
 def test_solve_asks_after_a_workbook_was_refused(page, book):
     page.drop(small_plant())
     book["Routings"]["E2"] = "long"

@@ -123,6 +123,7 @@ def test_a_planner_drops_solves_drags_replans_and_downloads(page, tmp_path):
     book.save(result)
     drop(page, result)
     expect(page.locator(".jobs tbody tr").first).to_have_text("Rush1BNot planned yet")
+    expect(page.locator(".broken li")).to_have_text(["Rush is not planned yet. A replan fits it in."])
 
 
 def test_the_form_follows_the_plan_and_a_point_of_a_front_is_downloaded(page, tmp_path):
@@ -169,8 +170,12 @@ def test_a_search_is_watched_and_stopped_and_a_model_goes_to_a_solver_and_back(p
     press(page, "Templates")
     drop(page, downloaded(page, "Download template: family", tmp_path))
     page.get_by_text("For another solver").click()
+    page.evaluate("app.bytesToAskFirst = 1000")  # a model that is really large takes half a minute
+    press(page, "Download the model")
+    expect(page.locator("#question")).to_contain_text(re.compile(r"The model is large: \S+ has [\d.]+ kB"))
+    assert downloaded(page, page.locator("#question button").first.inner_text(), tmp_path).stat().st_size > 1000
+    page.evaluate("app.bytesToAskFirst = BYTES_TO_ASK_FIRST")
     model = downloaded(page, "Download the model", tmp_path)
-    expect(page.locator("#save-model")).to_have_text(re.compile(rf"Save {model.name} \([\d.]+ kB\)"))
     page.select_option("#solver", "cbc")
     need("cbc")
     subprocess.run(shlex.split(page.inner_text("#command")), cwd=tmp_path, check=True, capture_output=True)

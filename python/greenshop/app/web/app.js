@@ -7,6 +7,7 @@ const BYTES_TO_ASK_FIRST = 20e6;
 class App {
   constructor() {
     Object.assign(this, { state: null, goal: new GoalForm(), isBusy: false, showsTemplates: false, ownFaults: [], question: null, shown: {} });
+    this.bytesToAskFirst = BYTES_TO_ASK_FIRST;
     this.acting = this.refreshing = Promise.resolve();
     this.viewer = new Viewer(byId("viewer"), { editor: this.editor() });
     this.connectButtons();
@@ -103,7 +104,7 @@ class App {
     const { exported } = this.state, { insteadOf } = this.awaitedModel;
     this.awaitedModel = null;
     if (!exported || exported.name === insteadOf) return;
-    if (exported.bytes < BYTES_TO_ASK_FIRST) return this.saveModel();
+    if (exported.bytes < this.bytesToAskFirst) return this.saveModel();
     const size = sizeInWords(exported.bytes);
     this.question = { text: `The model is large: ${exported.name} has ${size}.`, yes: `Download ${size}`, agree: () => this.saveModel() };
   }
@@ -183,7 +184,7 @@ class App {
     for (const name of ["undo", "redo"]) {
       Object.assign(byId(name), { disabled: !this.state[name], title: this.state[name] ? `${capitalised(name)} ${this.state[name]}` : "" });
     }
-    fill(byId("book-name"), book?.name);
+    fill(byId("book-name"), book && `${book.name}, opened at ${book.opened}`);
     if (book) this.renderBook(book, showsThePlansGoal);
     if (search) this.renderProgress(search);
     else if (!this.isBusy) this.restoreFocus();

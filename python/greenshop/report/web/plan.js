@@ -13,12 +13,19 @@ class Plan {
     for (const bar of this.operations) bar.job.route.push(bar);
     for (const job of this.jobs) job.route.sort((one, other) => one.operation - other.operation);
     this.jobsByName = new Map(this.jobs.map((job) => [job.name, job]));
-    this.broken = view.broken.map((rule) => ({ ...rule, bar: this.find(rule.job, rule.operation) }));
+    this.broken = this.withNewJobsAsOneRule(view.broken).map((rule) => ({ ...rule, bar: this.find(rule.job, rule.operation) }));
     for (const { bar, message } of this.broken) if (bar) bar.broken ??= message;
     this.end = this.bars.reduce((end, bar) => Math.max(end, bar.end), 0) || 1;
     this.hasDueDates = this.jobs.some((job) => job.due !== null);
     const endings = endingsOf(this.jobs.map((job) => job.name));
     for (const job of this.jobs) job.ending = endings.get(job.name);
+  }
+
+  /** Each operation of a job that has just been added is missing, which is said once. */
+  withNewJobsAsOneRule(rules) {
+    const added = new Set(this.jobs.filter((job) => job.done === null && !job.route.length).map((job) => capitalised(job.name)));
+    const others = rules.filter(({ message }) => !added.has(message.match(/^(.*), operation \S+ is missing from the schedule\.$/s)?.[1]));
+    return [...[...added].map((name) => ({ message: `${name} is not planned yet. A replan fits it in.` })), ...others];
   }
 
   find(jobName, operation) {
