@@ -24,6 +24,7 @@ from greenshop.core.schedule import Activity, shown
 from greenshop.core.schema import Record
 from greenshop.core.search import Search
 from greenshop.problems import plant
+from greenshop.problems.plant.report.changes import moved_operations
 from greenshop.problems.plant.saving import basis_of
 from greenshop.problems.plant.week import accounts, advice
 from greenshop.search.driver import Driver
@@ -69,7 +70,7 @@ def replan(
     def search_on(instance: Instance, seconds: float) -> Result:
         driver, old_schedule = Driver(plant.REPLANNING, instance._data, options), plan.old_schedule(instance)
         with watched(instance, driver, on_progress, stop):
-            search = _best_plan(driver, request, old_schedule, stability, seconds)
+            search = best_plan(driver, request, old_schedule, stability, seconds)
         search.notes[:0] = notes
         return result_of(instance, search, driver, f"replan {instance._data.now} {stability}")
 
@@ -121,7 +122,7 @@ def _goal(
     return request
 
 
-def _best_plan(
+def best_plan(
     driver: Driver[PlantData], request: Request, old_schedule: list[Activity], stability: float, seconds: float
 ) -> Search[PlantData]:
     deadline, old = time.monotonic() + seconds, driver.problem.check(driver.data, old_schedule)
@@ -152,7 +153,7 @@ def move_little(
     steady = driver.attempt(request, seconds, known.best, needs_proof=False).best or search.best
     if steady is not None:
         search.best, search.value = steady, steady.measures[objective]
-        moved, count = int(steady.measures["moves"]), len(driver.data.earlier)
+        moved, count = len(moved_operations(driver.data, steady.schedule)), len(driver.data.earlier)
         search.notes.append(f"Operations moved: {moved} of the {count} that were still to come.")
     if search.value > best + 1e-9 * abs(best):
         search.notes.append(
