@@ -4,11 +4,14 @@ Order A is 100 shafts: sawn from minute 0 to 200, and milled from 200 to 300. Ea
 minute.
 """
 
+import functools
 from datetime import timedelta
+from types import SimpleNamespace
 
 import openpyxl
 
 import greenshop
+from greenshop.search import compiling
 from support.plants import START, plant
 
 SAWING = {"product": "Shaft", "operation": 10, "machine": "Saw", "time_per_piece": 2, "power": 6}
@@ -29,12 +32,21 @@ def shop(settings=None, **sheets):
     return plant({"time_unit": "minutes", "objective": "makespan"} | (settings or {}), **standard | sheets)
 
 
+@functools.cache
+def quickly():
+    """Options for a plant so small that the search has its best plan at once, though it may never prove that."""
+    plant_search = "greenshop.problems.plant.search"
+    search = SimpleNamespace(done=False)
+    assert all(compiling.wait_for(f"{plant_search}.{name}", search) for name in ("kernels", "bounds.kernels"))
+    return {"threads": 1, "time_limit": 0.3}
+
+
 class Desk:
     """A planner with the latest result, who edits it and replans."""
 
     def __init__(self, folder, settings=None, **sheets):
         self.folder, self.count = folder, 0
-        self._take(greenshop.solve(shop(settings, **sheets), threads=1, time_limit=10))
+        self._take(greenshop.solve(shop(settings, **sheets), **quickly()))
 
     def _take(self, result):
         self.result, self.count = result, self.count + 1
@@ -76,7 +88,9 @@ class Desk:
         return self.path
 
     def attempt(self, now, **options):
-        return greenshop.replan(self.saved(), minute(now), **{"threads": 1, "time_limit": 10} | options)
+        return greenshop.replan(
+            self.saved(), minute(now), **quickly() | ({"time_limit": 10} if options.get("model") else {}) | options
+        )
 
     def replan(self, now, **options):
         self._take(self.attempt(now, **options))

@@ -20,7 +20,7 @@ from greenshop.problems.plant.search.annealing import anneal
 from greenshop.problems.plant.search.bounds.quick import lower_bound
 from greenshop.search import compiling
 from greenshop.search.driver import Driver
-from support.cases import DATA, IS_THOROUGH, attempt, case, every, near
+from support.cases import DATA, IS_THOROUGH, attempt, case, crossed, every, near
 from support.plants import MEASURES, enumerated, least, plant, random_plant, solved
 from support.solvers import SOLVERS, TOOK_THE_START, need, solve_outside
 
@@ -167,8 +167,7 @@ def test_the_values_that_an_unrelated_model_has_proven(name, objective, optimum,
     assert (search.status, search.value) == ("optimal", near(optimum))
 
 
-@pytest.mark.parametrize("suffix", [".lp", ".mps"])
-@pytest.mark.parametrize("solver", SOLVERS)
+@pytest.mark.parametrize(("solver", "suffix"), crossed(SOLVERS, [".lp", ".mps"]))
 def test_indexed_comes_back_from_every_solver_which_takes_its_start(solver, suffix, tmp_path):
     need(solver)
     book, _, schedules = enumerated(5)

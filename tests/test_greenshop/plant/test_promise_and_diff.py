@@ -7,13 +7,13 @@ import pytest
 import greenshop
 from support.cases import called, near, printed_json, sheets_of
 from support.plants import parts
-from support.week import MILLING, ORDER_A, SAWING, Desk, minute
+from support.week import MILLING, ORDER_A, SAWING, Desk, minute, quickly
 
 pytestmark = pytest.mark.usefixtures("without_charts")
 
 
 def promised(desk, quantity=10, now=None):
-    found = greenshop.promise(desk.saved(), "shaft", quantity, now and minute(now), threads=1)
+    found = greenshop.promise(desk.saved(), "shaft", quantity, now and minute(now), **quickly())
     return found, found.as_planned, found.with_moves
 
 
@@ -53,10 +53,24 @@ def test_a_promise_may_have_no_date(tmp_path):
 
 def test_a_promise_after_a_promise_keeps_the_first(tmp_path):
     desk = Desk(tmp_path)
-    first = called("promise", desk.path, "--product", "Shaft", "--quantity", 10, "-o", "first.xlsx", cwd=tmp_path)
+    first = called(
+        "promise",
+        desk.path,
+        "--product",
+        "Shaft",
+        "--quantity",
+        10,
+        "--time-limit",
+        1,
+        "-o",
+        "first.xlsx",
+        cwd=tmp_path,
+    )
     assert "as planned: Mon 11 Jan 2027 11:10\nwith moves: Mon 11 Jan 2027 06:30 (it moves 2" in first.stdout
     printed = printed_json(
-        called("promise", "first.xlsx", "--product", "Shaft", "--quantity", 10, "--json", cwd=tmp_path)
+        called(
+            "promise", "first.xlsx", "--product", "Shaft", "--quantity", 10, "--time-limit", 1, "--json", cwd=tmp_path
+        )
     )
     assert (printed["order"], printed["with_moves"]) == ("Promise 2", "2027-01-11T06:50:00")
 

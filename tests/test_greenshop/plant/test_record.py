@@ -7,7 +7,7 @@ import pytest
 import greenshop
 from support.cases import DATA, called, edited, near, printed_json, sheets_of, write_book
 from support.plants import parts
-from support.week import MILLING, ORDER_A, SAWING, Desk, minute, shop
+from support.week import MILLING, ORDER_A, SAWING, Desk, minute, quickly, shop
 
 pytestmark = pytest.mark.usefixtures("without_charts")
 PRICES = [{"from_": time(0), "price": 0.5, "carbon": 0.2}]
@@ -65,7 +65,7 @@ def test_a_finished_order_keeps_its_lateness_on_archive(saved, tmp_path):
     assert greenshop.check(desk.path).warnings == ()
     for now in (400, 700):
         assert {name: desk.replan(now).measures[name] for name in before} == pytest.approx(before)
-    assert greenshop.solve(desk.path).measures == pytest.approx(before)
+    assert greenshop.solve(desk.path, **quickly()).measures == pytest.approx(before)
 
 
 def test_a_due_date_that_is_moved_afterwards_does_not_undo_lateness(tmp_path):

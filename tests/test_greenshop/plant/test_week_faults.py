@@ -6,15 +6,17 @@ import pytest
 
 import greenshop
 from support.cases import DATA
+from support.week import quickly
 
 with open(DATA / "week" / "expected.csv", newline="") as file:
     STORIES = list(csv.DictReader(file))
+pytestmark = pytest.mark.usefixtures("without_charts")
 
 
 def replanned(name, now):
     """The result, or None if it is refused; and all that was said."""
     try:
-        result = greenshop.replan(DATA / "week" / f"{name}.xlsx", now, time_limit=10)
+        result = greenshop.replan(DATA / "week" / f"{name}.xlsx", now, **quickly())
     except greenshop.InputError as error:
         return None, str(error)
     return result, " ".join(warning.partition(".xlsx")[2] for warning in result._instance.warnings)
@@ -38,5 +40,5 @@ def test_the_story_gives_its_values(story, tmp_path):
         checked = greenshop.check(saved)
         assert checked.violations == ()
         assert checked.measures == pytest.approx({name: result.measures[name] for name in checked.measures})
-        again = greenshop.replan(saved, story["now"], time_limit=10)
+        again = greenshop.replan(saved, story["now"], **quickly())
         assert again.to_dict()["schedule"] == result.to_dict()["schedule"]

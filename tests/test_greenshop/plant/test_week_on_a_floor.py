@@ -2,12 +2,13 @@
 
 import math
 from datetime import time
+from itertools import islice
 
 import openpyxl
 import pytest
 
 import greenshop
-from support.cases import crossed, instance, near
+from support.cases import IS_THOROUGH, crossed, instance, near
 from support.floor import DAY, POWER, QUARTERS_A_PIECE, Floor, moment
 from support.plants import MEASURES, START
 
@@ -125,7 +126,7 @@ def week(seed, way, trouble, folder):
         yield floor, before, result
 
 
-@pytest.mark.parametrize(("way", "seed"), crossed(list(WAYS), [1, 2, 3]))
+@pytest.mark.parametrize(("way", "seed"), crossed(list(WAYS), [1, 2, 3], one_in=3))
 def test_nothing_is_done_twice_or_skipped_and_the_past_never_changes(way, seed, tmp_path):
     for floor, before, result in week(seed, way, 1, tmp_path):
         to_do = greenshop.dispatch_list(result)
@@ -145,7 +146,7 @@ def test_nothing_is_done_twice_or_skipped_and_the_past_never_changes(way, seed, 
 
 @pytest.mark.parametrize("way", WAYS)
 def test_reporting_just_what_was_planned_changes_nothing(way, tmp_path):
-    for _, before, result in week(4, way, 0, tmp_path):
+    for _, before, result in islice(week(4, way, 0, tmp_path), None if IS_THOROUGH else 4):
         kinds = ("process", "setup", "standby", "off")
         assert rows_of(result, *kinds) == [pytest.approx(row) for row in rows_of(before, *kinds)]
         assert [result.measures[name] for name in MEASURES] == pytest.approx([before.measures[n] for n in MEASURES])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from gams_models.plant.past import Entry, Key
+from gams_models.plant.past import Entry, Key, State
 from greenshop.problems.plant.record.entries import WHOLE, finished, name_of, stopped
 from greenshop.problems.plant.record.ledger import Ledger
 from greenshop.problems.plant.week import breakdowns, loose_ends, setups
@@ -143,8 +143,8 @@ class Recorder:
             return
         if running is None and last is not None and key not in self.plan.open and report.start is None:
             if report.share is not None and abs(report.share - min(last.done, 1.0)) > 1e-9:  # it had ended already
-                state = "finished" if report.share >= WHOLE else "stopped"
-                log.add(log.take_last(key)._replace(done=report.share, is_in_pieces=False, state=state))  # type: ignore[arg-type]
+                state: State = "finished" if report.share >= WHOLE else "stopped"
+                log.add(log.take_last(key)._replace(done=report.share, is_in_pieces=False, state=state))
             return
         self._doubt_a_lower_share(key, report)
         part = self._begun(key, report, running, by)
