@@ -20,7 +20,17 @@ _SHEETS = {
     "orders": ("Orders changed", ["order", "change", "first done", "second done", "later by (h)"]),
     "operations": (
         "Operations moved",
-        ["order", "operation", "first machine", "first start", "second machine", "second start", "later by (h)"],
+        [
+            "order",
+            "operation",
+            "first machine",
+            "first mode",
+            "first start",
+            "second machine",
+            "second mode",
+            "second start",
+            "later by (h)",
+        ],
     ),
 }
 
@@ -31,7 +41,7 @@ class Difference:
 
     measures: Rows  # every measure of both, and the second less the first
     orders: Rows  # those that are new, gone, or done at another time
-    operations: Rows  # those whose machine or start differs
+    operations: Rows  # those whose machine, mode or start differs
     warnings: tuple[str, ...]
     _sources: tuple[Path | None, ...] = field(repr=False)
 
@@ -83,10 +93,10 @@ def _orders(first: PlanFacts, second: PlanFacts) -> Iterator[Sequence[Any]]:
 
 
 def _operations(first: PlanFacts, second: PlanFacts) -> Iterator[Sequence[Any]]:
-    for key, (machine, start) in first.places.items():
-        other_machine, other_start = second.places.get(key, (machine, start))
-        if (hours := _hours(start, other_start)) or machine != other_machine:
-            yield *key, machine, start, other_machine, other_start, hours
+    for key, (machine, start, mode) in first.places.items():
+        other_machine, other_start, other_mode = second.places.get(key, (machine, start, mode))
+        if (hours := _hours(start, other_start)) or (machine, mode) != (other_machine, other_mode):
+            yield *key, machine, mode, start, other_machine, other_mode, other_start, hours
 
 
 def _hours(before: datetime, after: datetime) -> float:

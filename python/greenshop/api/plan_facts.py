@@ -75,7 +75,9 @@ def _view(draft: Draft) -> View:
 class PlanFacts(NamedTuple):
     measures: Mapping[str, float]
     done: Mapping[str, datetime | None]  # of each order on Orders; None if it was done before the plan
-    places: Mapping[Key, tuple[str, datetime]]  # the machine and start of each operation, or of its last part
+    places: Mapping[
+        Key, tuple[str, datetime, str | None]
+    ]  # the machine, start and mode of each operation, or of its last part
     warnings: tuple[str, ...]
     path: Path | None
 
@@ -98,7 +100,7 @@ def _checked_facts(draft: Draft, path: Path | None) -> PlanFacts:
     data: PlantData = view.data
     done = {name: data.clock.at(view.statuses[name].done) if name in view.statuses else None for name in view.orders}
     work = sorted((spell.entry for spell in view.work), key=lambda entry: entry.start)
-    places = {entry.key: (entry.machine, data.clock.at(entry.start)) for entry in work}
+    places = {entry.key: (entry.machine, data.clock.at(entry.start), entry.mode) for entry in work}
     return PlanFacts(draft.measures, done, places, (), path)
 
 
@@ -121,7 +123,11 @@ def _saved_facts(sheets: Sequence[Sheet], path: Path) -> PlanFacts:
         if row["kind"] == "process" and row.has("order", "operation")
     ]
     places = {
-        (row["order"], tidy(row["operation"])): (row["planned machine"] or row["machine"], amounts.clock.moment(start))
+        (row["order"], tidy(row["operation"])): (
+            row["planned machine"] or row["machine"],
+            amounts.clock.moment(start),
+            row["mode"],
+        )
         for start, row in sorted(parts, key=lambda part: part[0])
     }
     message = "it has been edited and no longer passes the check, so the plan is taken as it was saved."

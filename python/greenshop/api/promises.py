@@ -24,6 +24,7 @@ from greenshop.core.schema import LARGEST_NUMBER
 from greenshop.problems import plant
 from greenshop.problems.plant import editing
 from greenshop.problems.plant.plans import Plan, plan_of, timetable
+from greenshop.problems.plant.report.changes import moved_operations
 from greenshop.problems.plant.saving import with_least_end
 from greenshop.problems.plant.week import promises
 from greenshop.search.driver import Driver
@@ -89,7 +90,7 @@ def promise(
     with_moves = enquiry.with_moves(as_planned, options, max(seconds - (time.monotonic() - began), seconds / 2))
     found = enquiry.result(with_moves) if with_moves else None
     first, second = (enquiry.done(plan) if plan else None for plan in (as_planned, with_moves))
-    moved = int(with_moves.measures.get("moves", 0)) if with_moves else 0
+    moved = len(moved_operations(enquiry.moving(enquiry.data), with_moves.schedule)) if with_moves else 0
     notes, warnings = tuple(enquiry.notes), enquiry.base.warnings
     return Promise(enquiry.name, enquiry.product, tidy(quantity), first, second, moved, notes, warnings, found)
 
@@ -142,7 +143,7 @@ class _Enquiry:
 
     def as_planned(self) -> Verdict | None:
         plan = promises.in_the_gaps(self.data, self.others)
-        verdict = plant.PROBLEM.check(self._moving(self.data), timetable(self.data, plan)) if plan else None
+        verdict = plant.PROBLEM.check(self.moving(self.data), timetable(self.data, plan)) if plan else None
         if verdict is not None and not verdict.violations:
             return verdict
         why = verdict.violations[0].message if verdict else plant.PROBLEM.impossible(self.data)
@@ -151,7 +152,7 @@ class _Enquiry:
         )
         return None
 
-    def _moving(self, data: PlantData) -> PlantData:
+    def moving(self, data: PlantData) -> PlantData:
         """Moves count from the plan as it stands."""
         old = self.base._data
         rows = zip(timetable(old, self.others), self.others.start.tolist(), strict=True)
@@ -164,7 +165,7 @@ class _Enquiry:
 
     def with_moves(self, as_planned: Verdict | None, options: Options, seconds: float) -> Verdict | None:
         old, deadline = self.base._data, time.monotonic() + seconds
-        data = self._moving(promises.hurried(self.data, [self.others.done(old, at) for at in range(len(old.orders))]))
+        data = self.moving(promises.hurried(self.data, [self.others.done(old, at) for at in range(len(old.orders))]))
         driver, known = Driver(plant.REPLANNING, data, options), list(as_planned.schedule) if as_planned else []
         start = plant.PROBLEM.check(data, known) if known else None
         search = driver.attempt(Request("tardiness"), _SHARE_FOR_THE_DATE * seconds, start, needs_proof=False)

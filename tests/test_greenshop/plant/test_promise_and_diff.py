@@ -169,3 +169,11 @@ def test_a_plan_that_no_longer_holds_is_replanned_before_a_promise(tmp_path):
     desk = Desk(tmp_path, {"objective": "tardiness"}, Orders=orders).add("Downtime", ["Mill", minute(200), minute(230)])
     found = promised(desk, 15, now=100)[0]
     assert found.plan.measures["tardiness"] == 0 and "it was replanned first" in found.notes[0]
+
+
+def test_a_change_of_mode_alone_is_a_move(tmp_path):
+    routings = [SAWING | {"mode": "eco"}, SAWING | {"mode": "fast", "time_per_piece": 1, "power": 60}]
+    desk = Desk(tmp_path, {"objective": "energy"}, Routings=routings, Orders=[ORDER_A | {"deadline": 200}])
+    faster = greenshop.solve(desk.path, objective="makespan", **quickly())
+    (moved,) = greenshop.diff(desk.path, faster).operations
+    assert (moved["first mode"], moved["second mode"], moved["later by (h)"]) == ("eco", "fast", 0)
