@@ -7,10 +7,12 @@ plan's start, or a `datetime`, a bare `date`, or a `time` of day.
 from __future__ import annotations
 
 import contextlib
+import functools
 import numbers
 import re
 import unicodedata
 import warnings
+import zoneinfo
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -108,12 +110,20 @@ def _is_an_offset(written: str, found: re.Match[str], zone: str | None) -> bool:
         return False
     if zone is None or found["dash"] == " -" or found["day"].endswith("T") or found["from"].count(":") == 2:
         return True
-    moment, place = from_text(written), tz.gettz(zone) if zone else None
+    moment, name = from_text(written), zone_named(zone)
+    place = zoneinfo.ZoneInfo(name) if name else None
     return (
         place is not None
         and isinstance(moment, datetime)
         and moment.astimezone(place).utcoffset() == moment.utcoffset()
     )
+
+
+@functools.cache
+def zone_named(written: str) -> str | None:
+    """The time zone's own name, whatever the letter case."""
+    names = {name.casefold(): name for name in zoneinfo.available_timezones()} if written else {}
+    return names.get(written.replace(" ", "_").casefold())
 
 
 def since_midnight(value: time | timedelta) -> timedelta:

@@ -202,7 +202,7 @@ def _read_settings(written: Written, schema: Schema, reader: CellReader) -> None
     columns = {cells.folded(column.name): column for column in schema.settings}
     misspelt = set()
     zones = (cells.text(value or "") for name, value, *_ in written if cells.folded(name) == "timezone")
-    reader.zone = next(zones, "").replace(" ", "_")
+    reader.zone = next(zones, "")
     for name, value, name_place, place in written:
         bare, unit = cells.without_unit(name)
         column = columns.get(cells.folded(bare))

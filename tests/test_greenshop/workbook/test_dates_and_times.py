@@ -66,7 +66,7 @@ def test_a_range_is_no_offset(due):
 @pytest.mark.parametrize(
     ("due", "zone"),
     [
-        ("2027-01-11 06:00-06:00", "America/Chicago"),
+        ("2027-01-11 06:00-06:00", "america/chicago"),
         ("2027-01-11T06:00-06:00", "UTC"),
         ("2027-01-11 06:00:00-06:00", "UTC"),
     ],

@@ -12,7 +12,7 @@ from greenshop.core.schedule import shown
 from greenshop.core.schema import SETTINGS, Content, Record
 from greenshop.problems.plant.schema import SCHEMA, TIME_UNITS
 from greenshop.workbook import conversions
-from greenshop.workbook.moments import Moment
+from greenshop.workbook.moments import Moment, zone_named
 
 _EXCEL_DAY_ZERO, _DAYS_OF_A_PLAN, _DAYS_OF_A_RECORD = date(1899, 12, 30), 200, 1000
 
@@ -47,9 +47,8 @@ class Amounts:
     def _zone(self, settings: Record) -> str:
         if not (written := settings["time zone"]):
             return ""
-        names = sorted(zoneinfo.available_timezones())
-        known = {name.casefold(): name for name in names}.get(written.replace(" ", "_").casefold())
-        if known is None:
+        if (known := zone_named(written)) is None:
+            names = sorted(zoneinfo.available_timezones())
             by_city = {name.rpartition("/")[2].casefold(): name for name in reversed(names)}
             city = written.rpartition("/")[2].strip().replace(" ", "_").casefold()
             meant = by_city.get(city) or by_city.get(closest(city, by_city) or "")
