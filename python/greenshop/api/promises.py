@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gams_models.plant.clock import DAY
-from gams_models.plant.data import Booking, PlantData
+from gams_models.plant.data import PlantData
 from gams_models.request import Request
 from greenshop.api.drafting import Draft, Moment
 from greenshop.api.instance import Instance
@@ -24,7 +24,7 @@ from greenshop.core.schema import LARGEST_NUMBER
 from greenshop.problems import plant
 from greenshop.problems.plant import editing
 from greenshop.problems.plant.plans import Plan, plan_of, timetable
-from greenshop.problems.plant.report.changes import moved_operations
+from greenshop.problems.plant.report.changes import bookings_of, moved_operations
 from greenshop.problems.plant.saving import with_least_end
 from greenshop.problems.plant.week import promises
 from greenshop.search.driver import Driver
@@ -104,7 +104,7 @@ class _Enquiry:
         if product.casefold() not in products:
             raise InputError(f'Routings has no product "{product}".{suggestion(product, products.values())}')
         self.product, self.quantity, self.name = products[product.casefold()], quantity, self._free_name(name)
-        self.others = self._plan_as_it_stands(options, options.seconds or _SECONDS)
+        self.others = self._plan_as_it_stands(options)
         old: PlantData = self.base._data
         # If no end is set, the one that is chosen must leave room for the order after all the others.
         alone = self._with_the_order(0, None)._data
@@ -120,8 +120,8 @@ class _Enquiry:
         names = (f"Promise {number}" for number in range(1, len(taken) + 2))
         return wanted.strip() if wanted else next(name for name in names if name.casefold() not in taken)
 
-    def _plan_as_it_stands(self, options: Options, seconds: float) -> Plan:
-        data = self.base._data
+    def _plan_as_it_stands(self, options: Options) -> Plan:
+        data, seconds = self.base._data, options.seconds or _SECONDS
         verdict = plant.PROBLEM.check(data, self.saved.old_schedule(self.base))
         if not verdict.violations:
             return plan_of(data, verdict.schedule)
@@ -155,13 +155,7 @@ class _Enquiry:
     def moving(self, data: PlantData) -> PlantData:
         """Moves count from the plan as it stands."""
         old = self.base._data
-        rows = zip(timetable(old, self.others), self.others.start.tolist(), strict=True)
-        return replace(
-            data,
-            earlier_plan={
-                key: Booking(one.machine, one.mode, start) for key, (one, start) in zip(old.numbers, rows, strict=True)
-            },
-        )
+        return replace(data, earlier_plan=bookings_of(old, timetable(old, self.others)))
 
     def with_moves(self, as_planned: Verdict | None, options: Options, seconds: float) -> Verdict | None:
         old, deadline = self.base._data, time.monotonic() + seconds

@@ -44,6 +44,7 @@ _END_OF_DAY = re.compile(r"(?<=[ T])24:00(?::00)?")
 _BEFORE_AN_OFFSET = re.compile(r"(?:GMT|UTC) ?(?=[-+]\d)")  # dateutil takes UTC+2 for two hours behind
 _ZONES = {name: tz.tzoffset(name, 3600 * hours) for name, hours in (("CET", 1), ("CEST", 2), ("EET", 2), ("EEST", 3))}
 _EXCEL_DAY_ZERO = datetime(1899, 12, 31)
+SERIAL_DAY_ZERO = datetime(1899, 12, 30)  # from which Excel counts today's dates, for it takes 1900 for a leap year
 _YEARS = range(1970, 2200)
 _HOW = "Type it as 2027-04-03 14:30, or as an Excel date"
 
@@ -62,8 +63,7 @@ def read(value: Any, column: Column, decimal_commas: bool, zone: str | None = No
     """`zone` is the plant's, or None if that is not known. It tells a time with its offset from a range."""
     if isinstance(value, Unusable):
         raise BadCell(value.reason)
-    if isinstance(value, date) and value.year <= _EXCEL_DAY_ZERO.year + 1:  # 24:00 or more, in a format for times
-        value = datetime.fromisoformat(value.isoformat()) - _EXCEL_DAY_ZERO
+    value = with_whole_days(value)
     if column.kind == "length":
         return _length(value, column, decimal_commas)
     if column.kind == "time of day":
@@ -124,6 +124,13 @@ def zone_named(written: str) -> str | None:
     """The time zone's own name, whatever the letter case."""
     names = {name.casefold(): name for name in zoneinfo.available_timezones()} if written else {}
     return names.get(written.replace(" ", "_").casefold())
+
+
+def with_whole_days(value: Any) -> Any:
+    """A time of 24:00 or more, in a format for times, comes as a date in 1900. This gives its length instead."""
+    if isinstance(value, date) and value.year <= _EXCEL_DAY_ZERO.year + 1:
+        return datetime.fromisoformat(value.isoformat()) - _EXCEL_DAY_ZERO
+    return value
 
 
 def since_midnight(value: time | timedelta) -> timedelta:

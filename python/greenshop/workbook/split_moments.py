@@ -15,7 +15,6 @@ from greenshop.workbook.sheets import Sheet
 
 _DAY_NAMES = ("date", "day", "work date", "posting date")  # of one column that has the date for all moments
 _SLASHED = re.compile(r"\s*\d\d?[/-]\d\d?[/-]\d")
-_EXCEL_DAY_ZERO = datetime(1899, 12, 30)
 
 
 def joined(sheet: Sheet, columns: Mapping[str, Column], near: object) -> Sheet:
@@ -74,7 +73,7 @@ def _midnight(value: Any) -> datetime | None:
     with contextlib.suppress(cells.BadCell, OverflowError):
         moment = moments.read(value, Column("date", "", "moment"), False)
         if isinstance(moment, float):
-            return _EXCEL_DAY_ZERO + timedelta(days=int(moment))
+            return moments.SERIAL_DAY_ZERO + timedelta(days=int(moment))
         if isinstance(moment, date):
             return datetime(moment.year, moment.month, moment.day)
     return None

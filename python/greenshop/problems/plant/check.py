@@ -31,10 +31,12 @@ def check(data: PlantData, activities: Sequence[Activity]) -> Verdict:
 
 def replay(data: PlantData, activities: Sequence[Activity]) -> tuple[list[Run], list[Violation]]:
     """Each operation with the steps that it works, if nothing is wrong with any row by itself."""
-    process = [activity for activity in activities if activity.kind == "process"]
-    past = [activity for activity in process if is_past(data, activity)]
-    violations = [violation for activity in past for violation in _against_the_record(data, activity)]
-    process = [activity for activity in process if not is_past(data, activity)]
+    process, violations = [], list[Violation]()
+    for activity in (activity for activity in activities if activity.kind == "process"):
+        if is_past(data, activity):
+            violations += _against_the_record(data, activity)
+        else:
+            process.append(activity)
     orders = {order.name for order in data.all_orders}
     for activity in (activity for activity in process if activity.job not in orders):
         hint = suggestion(activity.job or "", orders)

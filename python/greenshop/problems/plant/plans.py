@@ -10,6 +10,7 @@ import numpy as np
 from gams_models.plant.data import NONE, Calendar, PlantData
 from gams_models.plant.past import Key
 from greenshop.core.schedule import Activity
+from greenshop.problems.plant.record.conditions import spans
 
 
 @dataclass(frozen=True)
@@ -101,5 +102,5 @@ def stretches(steps: np.ndarray) -> list[tuple[int, int]]:
 def closures(calendar: Calendar, until: int) -> Iterator[tuple[str, int, int]]:
     """Each stretch before that step in which a machine is "closed" or "down", with its first step and its end."""
     for kind, holds in (("closed", ~calendar.on_shift), ("down", calendar.is_down)):
-        for first, end in stretches(np.flatnonzero(holds[:until])):
+        for first, end in spans(holds[:until]):
             yield kind, first, end

@@ -18,12 +18,12 @@ def decoded(path: files.PathLike) -> str:
     return text
 
 
-def csv_rows(path: files.PathLike, text: str, advice: str) -> list[list[str]]:
-    """The delimiter is the first of tab, semicolon and bar that the last line has, or else a comma."""
+def csv_rows(path: files.PathLike, text: str, advice: str, typical_line: str | None = None) -> list[list[str]]:
+    """The delimiter is the first of tab, semicolon and bar that a typical line, or the last, has; or else a comma."""
     if text.startswith("PK") or "\0" in text:
         raise InputError(f"{path}: this is no CSV file. {advice}")
     lines = text.strip().splitlines() or [""]
-    unquoted = re.sub('"[^"]*"', "", lines[-1])
+    unquoted = re.sub('"[^"]*"', "", typical_line or lines[-1])
     delimiter = next((mark for mark in "\t;|" if mark in unquoted and mark in lines[0] + ";\t"), ",")
     try:
         rows = csv.reader(io.StringIO(text, newline=None), delimiter=delimiter)

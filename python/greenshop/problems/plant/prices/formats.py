@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 from dataclasses import replace
-from datetime import date, datetime, time, timedelta
+from datetime import datetime, time, timedelta
 
 from greenshop.core import files
 from greenshop.core.errors import InputError
@@ -16,7 +16,6 @@ from greenshop.workbook.loading.csv_files import csv_rows
 from greenshop.workbook.sheets import Sheet, Shown, Unusable
 
 _NO_PRICES = "no line with a time and a price was found, such as 2027-01-11 06:00,0.25"
-_EXCEL_DAY_ZERO = datetime(1899, 12, 31)
 _MOST_REMARKS = 60  # rows of a sheet that has no prices
 
 
@@ -25,11 +24,9 @@ def is_a_workbook(path: files.PathLike) -> bool:
 
 
 def csv_table(source: str, text: str) -> Table:
-    # csv_rows goes by the last line for the delimiter, and here that may be a remark. So a line of prices is added.
-    lines = text.strip().splitlines() or [""]
-    typical = next((line for line in reversed(lines) if re.match(r'"?\d', line)), lines[-1])
-    rows = csv_rows(source, f"{text.rstrip()}\n{typical}", "Download the prices as CSV, .xlsx or ENTSO-E's XML.")
-    if (table := find_table(source, rows[:-1])) is None:
+    typical = next((line for line in reversed(text.strip().splitlines()) if re.match(r'"?\d', line)), None)
+    rows = csv_rows(source, text.rstrip(), "Download the prices as CSV, .xlsx or ENTSO-E's XML.", typical)
+    if (table := find_table(source, rows)) is None:
         raise InputError(f"{source}: {_NO_PRICES}")
     return table
 
@@ -75,8 +72,7 @@ def _rows(sheet: Sheet) -> list[list[str]]:
 
 
 def _as_text(value: object) -> str:
-    if isinstance(value, date) and value.year <= _EXCEL_DAY_ZERO.year + 1:  # 24:00, in a format for times
-        value = datetime.fromisoformat(value.isoformat()) - _EXCEL_DAY_ZERO
+    value = moments.with_whole_days(value)
     if isinstance(value, datetime):  # Excel keeps times as fractions of a day, so 06:00 may be 05:59:59.999
         return f"{value + timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S}"
     if isinstance(value, (time, timedelta)):

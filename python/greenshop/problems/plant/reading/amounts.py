@@ -12,9 +12,9 @@ from greenshop.core.schedule import shown
 from greenshop.core.schema import SETTINGS, Content, Record
 from greenshop.problems.plant.schema import SCHEMA, TIME_UNITS
 from greenshop.workbook import conversions
-from greenshop.workbook.moments import Moment, zone_named
+from greenshop.workbook.moments import SERIAL_DAY_ZERO, Moment, zone_named
 
-_EXCEL_DAY_ZERO, _DAYS_OF_A_PLAN, _DAYS_OF_A_RECORD = date(1899, 12, 30), 200, 1000
+_DAYS_OF_A_PLAN, _DAYS_OF_A_RECORD = 200, 1000
 
 
 class Amounts:
@@ -29,7 +29,7 @@ class Amounts:
             if (sheet, column.name) in content.header_units
         }
         self.clock = self._clock()
-        self._start_as_a_number = (self.clock.at(0).date() - _EXCEL_DAY_ZERO).days
+        self._start_as_a_number = (self.clock.at(0).date() - SERIAL_DAY_ZERO.date()).days
 
     def _clock(self) -> Clock:
         settings = self.content.settings
@@ -84,7 +84,7 @@ class Amounts:
         """In seconds after the start, for a column of clock times: a date that has lost its format is still a date."""
         value = record[column]
         if self.is_a_bare_date(value):
-            value = datetime.combine(_EXCEL_DAY_ZERO, time()) + timedelta(seconds=round(value * DAY))
+            value = SERIAL_DAY_ZERO + timedelta(seconds=round(value * DAY))
         return None if value is None else seconds_of(self.clock, value)
 
     def is_a_bare_date(self, value: object) -> bool:

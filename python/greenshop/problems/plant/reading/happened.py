@@ -39,9 +39,9 @@ class Happened:
         recorded = parts_of(record)
         self.fixed = read_fixed(shop, now, recorded)
         typed = {key: row["done"] for key, row in rows_of_routed_operations(shop, "Progress", recorded).items()}
-        self.progress = typed | {key: share for key, share in basis.progress.items() if key in recorded}
-        for key in (key for key in typed if key in recorded and key not in basis.progress):
-            del self.progress[key]
+        # For an operation in the record, a row counts only as it was last read. Otherwise it is a new report.
+        self.progress = {key: share for key, share in typed.items() if key not in recorded}
+        self.progress |= {key: share for key, share in basis.progress.items() if key in recorded}
         self._require_a_later_now()
         new_rows = unread(read_actuals(shop), recorded)
         self.faults.raise_any()

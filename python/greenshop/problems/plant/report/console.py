@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from greenshop.core.outcome import Outcome
-from greenshop.problems.plant.check import check
-from greenshop.problems.plant.placing import simple_rule
-from greenshop.problems.plant.plans import timetable
 from greenshop.problems.plant.record.entries import name_of
 from greenshop.problems.plant.report.changes import moved_operations
 from greenshop.problems.plant.report.load import bottleneck, loads
-from greenshop.problems.plant.report.view import View
+from greenshop.problems.plant.report.view import View, by_the_simple_rule
 
 _MOST_NAMED = 5
 
@@ -41,8 +38,8 @@ def _amount(view: View, measure: str, value: float) -> str:
 
 
 def _saving(result: Outcome, view: View) -> str:
-    plan = simple_rule(view.data)
-    theirs = check(view.data, timetable(view.data, plan)).measures.get(result.objective) if plan else None
+    verdict = by_the_simple_rule(view.data)
+    theirs = verdict.measures.get(result.objective) if verdict else None
     if not theirs:
         return ""
     saving = theirs - result.measures[result.objective]

@@ -70,7 +70,13 @@ def _lane(view: View, spells: Iterable[Spell], then_to: Mapping[Entry, str]) -> 
             if one.end > now:
                 pieces = view.orders[one.order]["quantity"], view.pieces_left(spell)
                 yield [
-                    *(one.machine, view.cell(one.start), view.cell(one.end), *one.key, view.product(one.order)),
+                    *(
+                        one.machine,
+                        view.clock.cell(one.start),
+                        view.clock.cell(one.end),
+                        *one.key,
+                        view.product(one.order),
+                    ),
                     *(*pieces, one.mode, ", ".join(before) or None, then_to.get(one, "done"), *view.own_values(one)),
                 ]
             before = []

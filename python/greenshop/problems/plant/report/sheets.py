@@ -30,7 +30,7 @@ def add_orders(book: Workbook, view: View) -> None:
                     causes.of_lateness(data, numbers[name]) if name in numbers else "All its operations have begun."
                 )
             amounts = late, status.usage.energy, status.usage.cost + data.late_cost * status.weight * late
-            figures = [view.cell(status.starts), view.cell(status.done), *map(tidy, amounts), remark]
+            figures = [view.clock.cell(status.starts), view.clock.cell(status.done), *map(tidy, amounts), remark]
         rows.append([name, view.product(name), record["quantity"], _due(view, name), *figures, *record.extras])
     sheet = style.add_table(book, "Order status", _ORDERS + view.own_titles(_ORDERS, ["Orders"]), rows, filters=True)
     for column in range(_ORDERS.index("late (h)"), _ORDERS.index("remark")):
@@ -47,4 +47,4 @@ def _due(view: View, name: str) -> object:
         hasattr(written, "year") and seconds_of(view.clock, written, True) / view.clock.step == status.due
     ):
         return written
-    return view.cell(status.due) if math.isfinite(status.due) else None
+    return view.clock.cell(status.due) if math.isfinite(status.due) else None

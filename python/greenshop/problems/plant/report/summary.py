@@ -6,12 +6,10 @@ from openpyxl import Workbook
 
 from greenshop.core.outcome import Outcome
 from greenshop.core.schedule import tidy
-from greenshop.problems.plant.check import check
 from greenshop.problems.plant.placing import simple_rule
-from greenshop.problems.plant.plans import timetable
 from greenshop.problems.plant.report.changes import moved_operations
 from greenshop.problems.plant.report.load import bottleneck, loads
-from greenshop.problems.plant.report.view import View, archived_orders
+from greenshop.problems.plant.report.view import View, archived_orders, by_the_simple_rule
 from greenshop.report import summary
 from greenshop.report.summary import Line
 
@@ -80,7 +78,7 @@ def _costs(result: Outcome) -> list[Line]:
 def _saving(result: Outcome, view: View) -> list[Line]:
     data, plan, name = view.data, simple_rule(view.data), result.objective
     lines: list[Line] = [("Against the simple rule", None, ""), ("the rule", "", _RULE)]
-    verdict = check(data, timetable(data, plan)) if plan else None
+    verdict = by_the_simple_rule(data)
     if plan is None or verdict is None or verdict.violations:
         why = verdict.violations[0].message if verdict else "it finds no room for all the work."
         return [*lines, ("saving", "", f"None can be stated, for the rule gives no valid plan here: {why}")]

@@ -12,12 +12,10 @@ from gams_models.plant.data import NONE, PlantData, Row
 from greenshop.core.outcome import Outcome
 from greenshop.core.problem import Case
 from greenshop.core.schedule import Activity
-from greenshop.problems.plant.check import check
 from greenshop.problems.plant.editing import row_on
-from greenshop.problems.plant.placing import simple_rule
-from greenshop.problems.plant.plans import closures, is_past, key_of, stretches, timetable
+from greenshop.problems.plant.plans import closures, is_past, key_of, stretches
 from greenshop.problems.plant.report import changes
-from greenshop.problems.plant.report.view import without_the_archive
+from greenshop.problems.plant.report.view import by_the_simple_rule, without_the_archive
 from greenshop.report.view import Values, figure, measure_figures, steps
 from greenshop.workbook.sheets import Formatted
 
@@ -153,8 +151,8 @@ class Timeline:
 
     def _saving(self) -> list[Values]:
         """Only for what a search has found: while a plan is edited, this would slow each answer."""
-        plan = simple_rule(self.data) if self.outcome.bound is not None else None
-        theirs = check(self.data, timetable(self.data, plan)).measures.get(self.outcome.objective) if plan else None
+        verdict = by_the_simple_rule(self.data) if self.outcome.bound is not None else None
+        theirs = verdict.measures.get(self.outcome.objective) if verdict else None
         if not theirs or self.outcome.value is None:
             return []
         share = f"{(theirs - self.outcome.value) / abs(theirs):z.1%}"

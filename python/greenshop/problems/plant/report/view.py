@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple
 
@@ -12,10 +11,12 @@ from gams_models.plant.data import PlantData
 from gams_models.plant.past import Entry, Key, Spell, Usage
 from greenshop.core.faults import Faults
 from greenshop.core.problem import Case
-from greenshop.core.schedule import Activity
+from greenshop.core.schedule import Activity, Verdict
 from greenshop.core.schema import Record
-from greenshop.problems.plant.check import replay
+from greenshop.problems.plant.check import check, replay
 from greenshop.problems.plant.metering import Meter
+from greenshop.problems.plant.placing import simple_rule
+from greenshop.problems.plant.plans import timetable
 from greenshop.problems.plant.reading.amounts import Amounts
 from greenshop.problems.plant.reading.shop import Shop
 from greenshop.problems.plant.record.entries import parts_of
@@ -35,6 +36,12 @@ class OrderStatus(NamedTuple):
     @property
     def late(self) -> float:
         return max(self.done - self.due, 0.0)
+
+
+def by_the_simple_rule(data: PlantData) -> Verdict | None:
+    """The check of the plan against which a saving is stated. None if the rule finds no room."""
+    plan = simple_rule(data)
+    return check(data, timetable(data, plan)) if plan else None
 
 
 def archived_orders(case: Case[PlantData]) -> set[str]:
@@ -118,9 +125,6 @@ class View:
             left = min(way.seconds(quantity, done) / way.per_piece, quantity) if way and way.per_piece else left
         left = round(max(left, 0), 6)
         return math.ceil(left) if float(quantity).is_integer() else left
-
-    def cell(self, step: float) -> datetime:
-        return self.clock.cell(step)
 
     def product(self, order: str) -> str:
         return str(self.orders[order]["product"] or order)
